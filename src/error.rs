@@ -1,0 +1,56 @@
+//! What goes wrong, said so that the user can mend it.
+
+/// Whose fault an [`Error`] is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The scenario, a file that it names or a setting cannot be used. Nothing was run.
+    BadInput,
+    /// The run began and could not finish.
+    RunFailed,
+}
+
+/// Why a scenario was refused or a run failed.
+#[derive(Debug, thiserror::Error)]
+#[error("{message}")]
+pub struct Error {
+    kind: ErrorKind,
+    message: String,
+    place: Option<String>,
+    help: Option<String>,
+}
+
+impl Error {
+    pub(crate) fn input(message: impl Into<String>) -> Self {
+        Self { kind: ErrorKind::BadInput, message: message.into(), place: None, help: None }
+    }
+
+    pub(crate) fn failure(message: impl Into<String>) -> Self {
+        Self { kind: ErrorKind::RunFailed, ..Self::input(message) }
+    }
+
+    /// Says where the fault lies, as `table.toml:9:12` or `--set run.until=x`.
+    pub(crate) fn at(self, place: impl ToString) -> Self {
+        Self { place: Some(place.to_string()), ..self }
+    }
+
+    /// Says how to mend the fault.
+    pub(crate) fn mend(self, help: impl Into<String>) -> Self {
+        Self { help: Some(help.into()), ..self }
+    }
+
+    /// Whether the input was bad or the run failed.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    /// The file, line and column at fault, or the override.
+    pub fn place(&self) -> Option<&str> {
+        self.place.as_deref()
+    }
+
+    /// How to mend the fault.
+    pub fn help(&self) -> Option<&str> {
+        self.help.as_deref()
+    }
+}

@@ -1,0 +1,14 @@
+//! An event-driven simulator of things that move and collide.
+
+mod error;
+mod formats;
+mod kernel;
+mod measure;
+mod models;
+mod scenario;
+mod sector;
+mod space;
+mod study;
+
+pub use error::{Error, ErrorKind};
+pub use scenario::{Engine, Scenario, Summary};

@@ -1,0 +1,102 @@
+//! What a run found.
+
+use serde::Serialize;
+
+/// The result of a run. Everything outside [`engine`](Self::engine) is the same for every mode,
+/// thread count, sectoring and vector width.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Summary {
+    /// A hash of the final state of every body or process, in hexadecimal.
+    pub digest: String,
+    /// The simulated time at the end.
+    pub time: f64,
+    /// The figures of a run of bodies in a space.
+    #[serde(flatten)]
+    pub physics: Option<Physics>,
+    /// The events committed by a model with no space.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub events: Option<u64>,
+    /// How the result was computed.
+    pub engine: Engine,
+}
+
+/// The figures of a run of bodies in a space. A figure that means nothing for the run is `None`.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Physics {
+    /// The number of bodies.
+    pub bodies: u64,
+    /// The share of the box that the bodies fill.
+    pub packing_fraction: Option<f64>,
+    /// Collisions between bodies.
+    pub collisions: u64,
+    /// Collisions with walls.
+    pub wall_collisions: u64,
+    /// The kinetic energy at the end.
+    pub kinetic_energy: f64,
+    /// The kinetic energy at the start.
+    pub initial_kinetic_energy: f64,
+    /// The total momentum at the end, one component for each axis.
+    pub momentum: Vec<f64>,
+    /// The temperature at the end, with Boltzmann's constant 1.
+    pub temperature: Option<f64>,
+    /// The pressure over the measured span, from the virial.
+    pub pressure: Option<f64>,
+    /// The pressure as a multiple of an ideal gas's.
+    pub compressibility: Option<f64>,
+    /// The standard error of the compressibility, from blocks of time.
+    pub compressibility_error: Option<f64>,
+    /// The mean time between one body's collisions over the measured span.
+    pub mean_free_time: Option<f64>,
+}
+
+/// How a run was computed and what that cost.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Engine {
+    /// `sequential` or `timewarp`.
+    pub mode: &'static str,
+    /// Worker threads.
+    pub threads: usize,
+    /// Logical processes.
+    pub sectors: usize,
+    /// The instructions that tested pairs: `scalar`, `avx2`, `avx512` or `neon`.
+    pub vectors: &'static str,
+    /// Time spent placing bodies and building sectors.
+    pub setup_seconds: f64,
+    /// Time spent in the event loop.
+    pub loop_seconds: f64,
+    /// Events executed, with crossings and those later undone.
+    pub events_executed: u64,
+    /// Events executed and then rolled back.
+    pub events_undone: u64,
+    /// Messages between sectors.
+    pub messages: u64,
+    /// Messages that cancelled an earlier one.
+    pub anti_messages: u64,
+    /// Computations of global virtual time.
+    pub gvt_rounds: u64,
+    /// Pairs of bodies tested for contact.
+    pub pair_tests: u64,
+    /// Moves of a body from one cell to the next.
+    pub crossings: u64,
+    /// Sectors split during the run.
+    pub splits: u64,
+    /// Sectors merged during the run.
+    pub merges: u64,
+    /// The most memory that the process has held, where the system tells.
+    pub peak_memory_bytes: Option<u64>,
+    /// How many events each rollback undid.
+    pub rollback_sizes: Vec<RollbackSizes>,
+}
+
+/// One bar of the histogram of rollback sizes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct RollbackSizes {
+    /// The most events that these rollbacks undid; they undid more than the bar before allows.
+    pub up_to: u64,
+    /// How many rollbacks there were of this size.
+    pub count: u64,
+}

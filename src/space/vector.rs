@@ -1,0 +1,78 @@
+//! Vectors of two or three components.
+//!
+//! Sums run from the first axis to the last and nothing is fused, so that every path through the
+//! program rounds alike.
+
+use std::array::from_fn;
+use std::ops::{Add, Index, IndexMut, Mul, Sub};
+
+/// A point, a displacement or a velocity.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[repr(transparent)]
+pub(crate) struct Vector<const D: usize>(pub [f64; D]);
+
+impl<const D: usize> Vector<D> {
+    pub const ZERO: Self = Self([0.0; D]);
+
+    #[inline(always)]
+    pub fn from_fn(component: impl FnMut(usize) -> f64) -> Self {
+        Self(from_fn(component))
+    }
+
+    #[inline(always)]
+    pub fn dot(self, other: Self) -> f64 {
+        (1..D).fold(self[0] * other[0], |sum, axis| sum + self[axis] * other[axis])
+    }
+
+    #[inline(always)]
+    pub fn norm_squared(self) -> f64 {
+        self.dot(self)
+    }
+
+    pub fn norm(self) -> f64 {
+        self.norm_squared().sqrt()
+    }
+}
+
+impl<const D: usize> Index<usize> for Vector<D> {
+    type Output = f64;
+
+    #[inline(always)]
+    fn index(&self, axis: usize) -> &f64 {
+        &self.0[axis]
+    }
+}
+
+impl<const D: usize> IndexMut<usize> for Vector<D> {
+    #[inline(always)]
+    fn index_mut(&mut self, axis: usize) -> &mut f64 {
+        &mut self.0[axis]
+    }
+}
+
+impl<const D: usize> Add for Vector<D> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        Self::from_fn(|axis| self[axis] + other[axis])
+    }
+}
+
+impl<const D: usize> Sub for Vector<D> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        Self::from_fn(|axis| self[axis] - other[axis])
+    }
+}
+
+impl<const D: usize> Mul<f64> for Vector<D> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn mul(self, factor: f64) -> Self {
+        Self::from_fn(|axis| self[axis] * factor)
+    }
+}
