@@ -34,6 +34,11 @@ impl Error {
         Self { place: Some(place.to_string()), ..self }
     }
 
+    /// Says where the fault lies, unless a closer place is known.
+    pub(crate) fn or_at(self, place: impl ToString) -> Self {
+        if self.place.is_some() { self } else { self.at(place) }
+    }
+
     /// Says how to mend the fault.
     pub(crate) fn mend(self, help: impl Into<String>) -> Self {
         Self { help: Some(help.into()), ..self }
@@ -52,5 +57,24 @@ impl Error {
     /// How to mend the fault.
     pub fn help(&self) -> Option<&str> {
         self.help.as_deref()
+    }
+}
+
+/// The user's text for a message: in quotes, with control characters escaped, and cut if long.
+pub(crate) fn quoted(text: &str) -> String {
+    const LONGEST: usize = 60;
+    match text.char_indices().nth(LONGEST) {
+        Some((end, _)) => format!("{:?}...", &text[..end]),
+        None => format!("{text:?}"),
+    }
+}
+
+/// A number for a message: seven figures at most, with an exponent only if it is far from 1.
+pub(crate) fn figure(number: f64) -> String {
+    let rounded: f64 = format!("{number:.6e}").parse().unwrap_or(number);
+    if rounded == 0.0 || (1e-4..1e7).contains(&rounded.abs()) {
+        rounded.to_string()
+    } else {
+        format!("{rounded:e}")
     }
 }

@@ -1,1 +1,4 @@
 //! formats
+
+pub(crate) mod sph;
+pub(crate) mod text;

@@ -1,28 +1,104 @@
-//! Reading a scenario.
+//! Reading a scenario, and writing it back as it will run.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use super::Scenario;
+use super::document::{self, Node};
+use super::limits::SCENARIO_BYTES;
+use super::settings::Subject;
+use super::{Scenario, tables};
 use crate::Error;
+use crate::formats::text::Lines;
+
+/// The first line of [`Scenario::to_toml`]. It marks a file that a later run may replace.
+const SAVED_HEADING: &str = "# The scenario as carom ran it, with its overrides applied.";
 
 impl Scenario {
     /// Reads a scenario (`.toml`) or a particle file, with `KEY=VALUE` overrides applied in order.
-    pub fn load(_path: impl AsRef<Path>, _overrides: &[&str]) -> Result<Self, Error> {
-        todo!()
+    pub fn load(path: impl AsRef<Path>, overrides: &[&str]) -> Result<Self, Error> {
+        let path = path.as_ref();
+        let name = path.display().to_string();
+        let folder = path.parent().unwrap_or(Path::new(""));
+        if tables::is_particle_file(path) {
+            tables::check_format(path).map_err(|error| error.at(&name))?;
+            let file = path.file_name().unwrap_or_default().to_string_lossy();
+            return Self::check(Node::for_particle_file(&file, &name), overrides, folder);
+        }
+        let text = (Lines::open(path, SCENARIO_BYTES).map_err(|error| error.or_at(&name))?)
+            .into_text(SCENARIO_BYTES)?;
+        let was_saved = text.starts_with(SAVED_HEADING);
+        let scenario = Self::check(document::parse(name, text)?, overrides, folder)?;
+        if !(was_saved && path.ends_with(tables::SAVED_SCENARIO)) {
+            scenario.check_not_overwritten(path)?;
+        }
+        Ok(scenario)
     }
 
     /// Reads a scenario from text. Files that it names are relative to the working directory.
-    pub fn parse(_text: &str, _overrides: &[&str]) -> Result<Self, Error> {
-        todo!()
+    pub fn parse(text: &str, overrides: &[&str]) -> Result<Self, Error> {
+        let name = String::from("scenario");
+        let lines = Lines::new(text.as_bytes(), name.clone(), SCENARIO_BYTES)?;
+        let document = document::parse(name, lines.into_text(SCENARIO_BYTES)?)?;
+        Self::check(document, overrides, Path::new(""))
     }
 
     /// The scenario as TOML, overrides included, that runs the same from any folder.
     pub fn to_toml(&self) -> String {
-        todo!()
+        format!("{SAVED_HEADING}\n{}", self.document.to_toml())
     }
 
     /// What the user should know of how the scenario was read.
     pub fn notes(&self) -> &[String] {
-        todo!()
+        &self.notes
+    }
+
+    fn check(mut document: Node, overrides: &[&str], folder: &Path) -> Result<Self, Error> {
+        for assignment in overrides {
+            document.apply(assignment)?;
+        }
+        let mut scenario = tables::read(document, folder)?;
+        let mut paths = scenario.particle_files();
+        for (_, path) in &paths {
+            scenario.check_not_overwritten(path)?;
+        }
+        paths.extend(
+            scenario.output.directory.clone().map(|path| ("output.directory".into(), path)),
+        );
+        for (key, path) in paths {
+            scenario.document.replace_text(&key, anchored(&path).display().to_string());
+        }
+        Ok(scenario)
+    }
+
+    /// Each particle file, with the key that names it.
+    fn particle_files(&self) -> Vec<(String, PathBuf)> {
+        let Subject::Bodies(bodies) = &self.subject else { return Vec::new() };
+        let files = bodies.groups.iter().enumerate().filter_map(|(index, group)| {
+            Some((format!("group.{index}.file"), group.file()?.0.clone()))
+        });
+        files.collect()
+    }
+
+    fn check_not_overwritten(&self, input: &Path) -> Result<(), Error> {
+        let (Some(directory), Ok(real)) = (&self.output.directory, input.canonicalize()) else {
+            return Ok(());
+        };
+        for (key, name) in tables::written_names(&self.output) {
+            if directory.join(name).canonicalize().is_ok_and(|output| output == real) {
+                let input = input.display();
+                return Err(Error::input(format!("the output would overwrite the input {input}"))
+                    .at(self.document.root()?.table("output")?.place_of(key))
+                    .mend("write to another directory, or rename the input"));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The path from the root. Its last part is kept, since a link's extension picks the format.
+fn anchored(path: &Path) -> PathBuf {
+    let path = std::path::absolute(path).unwrap_or_else(|_| path.into());
+    match (path.parent().map(Path::canonicalize), path.file_name()) {
+        (Some(Ok(folder)), Some(name)) => folder.join(name),
+        _ => path,
     }
 }

@@ -1,6 +1,12 @@
 //! A scenario as checked, typed settings.
 
+use std::ops::Range;
 use std::path::PathBuf;
+use std::sync::Arc;
+
+use super::document::{Node, Place};
+use crate::formats::sph::Snapshot;
+use crate::space::Boundary;
 
 /// A checked scenario, ready to run any number of times.
 #[derive(Clone, Debug)]
@@ -10,6 +16,9 @@ pub struct Scenario {
     pub(crate) sectoring: Sectoring,
     pub(crate) output: OutputSettings,
     pub(crate) subject: Subject,
+    /// What the settings were read from, with the overrides applied and paths made absolute.
+    pub(super) document: Node,
+    pub(super) notes: Vec<String>,
 }
 
 /// What is simulated.
@@ -27,6 +36,87 @@ pub(crate) struct Bodies {
     pub collisions: CollisionSettings,
     /// Averages start at this time.
     pub measure_from: f64,
+    pub(super) space: SpaceSettings,
+    pub(super) singles: Vec<Body>,
+    pub(super) groups: Vec<Group>,
+}
+
+impl Bodies {
+    /// Each group with the numbers of its bodies, which follow those of the `[[body]]` tables.
+    pub(super) fn numbered_groups(&self) -> impl Iterator<Item = (&Group, Range<usize>)> {
+        self.groups.iter().scan(self.singles.len(), |next, group| {
+            let first = std::mem::replace(next, *next + group.count());
+            Some((group, first..*next))
+        })
+    }
+}
+
+/// A vector before the dimension is a type. In 2D its last component is 0.
+pub(super) type Triple = [f64; 3];
+
+/// The `[space]` table.
+#[derive(Clone, Debug)]
+pub(super) struct SpaceSettings {
+    pub origin: Triple,
+    /// `None` only if every axis is open and every body has its position.
+    pub size: Option<Triple>,
+    pub boundary: [Boundary; 3],
+    /// What set the size.
+    pub place: Place,
+}
+
+/// A `[[body]]` table.
+#[derive(Clone, Debug)]
+pub(super) struct Body {
+    pub name: Option<String>,
+    pub position: Triple,
+    pub velocity: Triple,
+    pub radius: f64,
+    pub mass: f64,
+    /// Where the position is given.
+    pub place: Place,
+}
+
+/// A `[[group]]` table.
+#[derive(Clone, Debug)]
+pub(super) struct Group {
+    pub name: Option<String>,
+    pub members: Members,
+    pub mass: f64,
+    pub temperature: f64,
+    pub drift: Triple,
+    /// Where the count or the file is given.
+    pub place: Place,
+}
+
+/// Where a group's bodies come from.
+#[derive(Clone, Debug)]
+pub(super) enum Members {
+    Placed { count: usize, radius: f64, placement: Placement },
+    File { path: PathBuf, snapshot: Arc<Snapshot> },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Placement {
+    Lattice,
+    Random,
+}
+
+impl Group {
+    pub fn count(&self) -> usize {
+        match &self.members {
+            Members::Placed { count, .. } => *count,
+            Members::File { snapshot, .. } => snapshot.rows.len(),
+        }
+    }
+
+    /// The particle file and what it holds, if the group has one.
+    pub fn file(&self) -> Option<(&PathBuf, &Arc<Snapshot>)> {
+        match &self.members {
+            Members::Placed { .. } => None,
+            Members::File { path, snapshot } => Some((path, snapshot)),
+        }
+    }
 }
 
 /// The `[phold]` table.
@@ -78,7 +168,9 @@ pub(crate) enum Vectors {
 pub(crate) enum Sectoring {
     None,
     /// By default, one sector for each thread.
-    Fixed { sectors: Option<usize> },
+    Fixed {
+        sectors: Option<usize>,
+    },
 }
 
 /// The `[collisions]` table.

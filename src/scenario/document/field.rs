@@ -1,0 +1,197 @@
+//! Typed reading of the tree. Every refusal names the key and points at the value.
+
+use super::{Entry, Node, Place, Value, keys};
+use crate::Error;
+use crate::error::quoted;
+use crate::formats::text::check_decoded;
+use crate::scenario::limits::Bounds;
+
+/// A value with its dotted key.
+#[derive(Clone)]
+pub(in crate::scenario) struct Field<'a> {
+    pub key: String,
+    node: &'a Node,
+}
+
+/// A table whose keys are all known. One that the scenario lacks reads as empty.
+pub(in crate::scenario) struct Table<'a> {
+    pub key: String,
+    pub place: &'a Place,
+    entries: &'a [Entry],
+}
+
+/// The refusal of something that the scenario format names but this version cannot run.
+pub(in crate::scenario) fn unsupported(what: &str) -> Error {
+    Error::input(format!("{what} is not supported by this version"))
+}
+
+impl Node {
+    /// The top level of the scenario.
+    pub fn root(&self) -> Result<Table<'_>, Error> {
+        Field { key: String::new(), node: self }.table()
+    }
+}
+
+impl<'a> Table<'a> {
+    pub fn get(&self, key: &str) -> Option<Field<'a>> {
+        let entry = self.entries.iter().find(|entry| entry.key == key)?;
+        Some(Field { key: self.key_of(key), node: &entry.node })
+    }
+
+    /// Reads a key, if it is there.
+    pub fn read<T>(
+        &self,
+        key: &str,
+        read: impl FnOnce(&Field<'a>) -> Result<T, Error>,
+    ) -> Result<Option<T>, Error> {
+        self.get(key).as_ref().map(read).transpose()
+    }
+
+    pub fn number(&self, key: &str, bounds: Bounds) -> Result<Option<f64>, Error> {
+        self.read(key, |field| field.number(bounds))
+    }
+
+    pub fn whole(&self, key: &str, least: u64, most: u64) -> Result<Option<u64>, Error> {
+        self.read(key, |field| field.whole(least, most))
+    }
+
+    pub fn table(&self, key: &str) -> Result<Table<'a>, Error> {
+        let empty = || Table { key: self.key_of(key), place: self.place, entries: &[] };
+        Ok(self.read(key, Field::table)?.unwrap_or_else(empty))
+    }
+
+    /// The tables written as `[[key]]`.
+    pub fn tables(&self, key: &str) -> Result<Vec<Table<'a>>, Error> {
+        let Some(field) = self.get(key) else { return Ok(Vec::new()) };
+        let items = field.items().ok_or_else(|| {
+            field.expected("a list of tables").mend(format!("begin each one with [[{key}]]"))
+        })?;
+        items.iter().map(Field::table).collect()
+    }
+
+    /// Refuses a table that has both keys.
+    pub fn exclude(&self, one: &str, other: &str) -> Result<(), Error> {
+        match (self.get(one), self.get(other)) {
+            (Some(one), Some(other)) => Err(other
+                .refuse(format!("cannot be given together with {}", one.key))
+                .mend("remove one of the two")),
+            _ => Ok(()),
+        }
+    }
+
+    /// Where `key` is given, or else where the table is.
+    pub fn place_of(&self, key: &str) -> &'a Place {
+        self.get(key).map_or(self.place, |field| field.place())
+    }
+
+    fn key_of(&self, key: &str) -> String {
+        if self.key.is_empty() { key.into() } else { format!("{}.{key}", self.key) }
+    }
+}
+
+impl<'a> Field<'a> {
+    pub fn place(&self) -> &'a Place {
+        &self.node.place
+    }
+
+    /// An error here, whose message is the key followed by `fault`.
+    pub fn refuse(&self, fault: impl AsRef<str>) -> Error {
+        Error::input(format!("{} {}", self.key, fault.as_ref())).at(self.place())
+    }
+
+    /// An error that says what the value should have been, and what it is.
+    pub fn expected(&self, wanted: &str) -> Error {
+        let found = match &self.node.value {
+            Value::Text(text) => format!("the text {}", quoted(text)),
+            Value::Integer(integer) => integer.to_string(),
+            Value::Float(number) => format!("{number:?}"),
+            Value::Other(written) => written.clone(),
+            Value::List(items) => format!("a list of {}", items.len()),
+            Value::Table(_) => "a table".into(),
+        };
+        self.refuse(format!("must be {wanted}, not {found}"))
+    }
+
+    pub fn number(&self, bounds: Bounds) -> Result<f64, Error> {
+        let number = match self.node.value {
+            Value::Integer(integer) => integer as f64,
+            Value::Float(number) => number,
+            _ => {
+                return Err(self.expected("a number").mend("write it as 2 or 0.5, with no quotes"));
+            }
+        };
+        bounds.check(&self.key, number).map_err(|error| error.at(self.place()))
+    }
+
+    /// A whole number, which may be written as `1e6`.
+    pub fn whole(&self, least: u64, most: u64) -> Result<u64, Error> {
+        let help = || format!("give a whole number from {least} to {most}");
+        let integer = match self.node.value {
+            Value::Integer(integer) => integer,
+            Value::Float(number) if number.fract() == 0.0 => number as i128,
+            _ => return Err(self.expected("a whole number").mend(help())),
+        };
+        match u64::try_from(integer) {
+            Ok(whole) if (least..=most).contains(&whole) => Ok(whole),
+            _ if integer < least.into() => {
+                Err(self.expected(&format!("at least {least}")).mend(help()))
+            }
+            _ => Err(self.expected(&format!("within the limit of {most}")).mend(help())),
+        }
+    }
+
+    /// Text that is not blank.
+    pub fn text(&self) -> Result<&'a str, Error> {
+        let Value::Text(text) = &self.node.value else {
+            return Err(self.expected("text").mend("put it in quotes"));
+        };
+        if text.trim().is_empty() {
+            return Err(self.refuse("is empty").mend("give a value, or leave the key out"));
+        }
+        check_decoded(text).map_err(|error| error.at(self.place()))?;
+        Ok(text)
+    }
+
+    /// One of `choices`, in any letter case. `reserved` words are for later versions.
+    pub fn word<T: Copy>(&self, choices: &[(&str, T)], reserved: &[&str]) -> Result<T, Error> {
+        let words: Vec<&str> = choices.iter().map(|choice| choice.0).collect();
+        let listed = || words.iter().map(|word| quoted(word)).collect::<Vec<_>>().join(" or ");
+        let Value::Text(text) = &self.node.value else {
+            return Err(self.expected("a word").mend(format!("use {}", listed())));
+        };
+        let matches = |word: &&str| word.eq_ignore_ascii_case(text.trim());
+        if let Some(index) = words.iter().position(matches) {
+            return Ok(choices[index].1);
+        }
+        if reserved.iter().any(matches) {
+            let what = format!("{} = {}", self.key, quoted(text));
+            return Err(unsupported(&what).at(self.place()).mend(format!("use {}", listed())));
+        }
+        Err(self.expected(&listed()).mend(match keys::closest(text, &words) {
+            Some(meant) => format!("did you mean {}?", quoted(meant)),
+            None => "use one of those words".into(),
+        }))
+    }
+
+    /// The items, if this is a list.
+    pub fn items(&self) -> Option<Vec<Field<'a>>> {
+        let Value::List(items) = &self.node.value else { return None };
+        let field = |(index, node)| Field { key: format!("{}.{index}", self.key), node };
+        Some(items.iter().enumerate().map(field).collect())
+    }
+
+    pub fn is_table(&self) -> bool {
+        matches!(self.node.value, Value::Table(_))
+    }
+
+    fn table(&self) -> Result<Table<'a>, Error> {
+        let Value::Table(entries) = &self.node.value else {
+            let help = "write its keys under a heading, such as [run] or [[body]]";
+            return Err(self.expected("a table").mend(help));
+        };
+        for entry in entries {
+            keys::check(&self.key, &entry.key).map_err(|error| error.at(&entry.key_place))?;
+        }
+        Ok(Table { key: self.key.clone(), place: self.place(), entries })
+    }
+}

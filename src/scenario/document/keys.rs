@@ -1,0 +1,121 @@
+//! Every key that a scenario may have, and what to say of any other.
+
+use super::unsupported;
+use crate::Error;
+use crate::error::quoted;
+
+/// The keys of one table.
+struct Keys {
+    /// Empty for the top level.
+    table: &'static str,
+    known: &'static [&'static str],
+    /// Keys that belong to the format but not to this version. They are refused as such.
+    reserved: &'static [&'static str],
+}
+
+const TABLES: &[Keys] = &[
+    Keys {
+        table: "",
+        known: &[
+            "seed",
+            "model",
+            "space",
+            "run",
+            "sectoring",
+            "collisions",
+            "body",
+            "group",
+            "measure",
+            "output",
+            "phold",
+        ],
+        reserved: &["thermostat", "obstacle"],
+    },
+    Keys {
+        table: "space",
+        known: &["dimensions", "size", "packing_fraction", "origin", "boundary"],
+        reserved: &[],
+    },
+    Keys {
+        table: "run",
+        known: &["until", "collisions", "mode", "threads", "rollback", "vectors"],
+        reserved: &["pace"],
+    },
+    Keys {
+        table: "sectoring",
+        known: &["kind", "sectors", "search"],
+        reserved: &["split_above", "merge_below", "centre"],
+    },
+    Keys {
+        table: "collisions",
+        known: &["restitution", "wall_restitution", "contact_time"],
+        reserved: &[],
+    },
+    Keys {
+        table: "body",
+        known: &["name", "position", "velocity", "radius", "mass"],
+        reserved: &["move", "sensor", "conflict"],
+    },
+    Keys {
+        table: "group",
+        known: &["name", "count", "file", "radius", "mass", "place", "drift", "temperature"],
+        reserved: &["centre", "spread", "clusters", "move", "sensor", "conflict"],
+    },
+    Keys { table: "measure", known: &["from"], reserved: &[] },
+    Keys {
+        table: "output",
+        known: &["directory", "final", "trajectory", "every", "times", "events"],
+        reserved: &["checkpoint", "checkpoint_every"],
+    },
+    Keys {
+        table: "phold",
+        known: &["processes", "start_events", "remote", "lookahead", "mean_delay"],
+        reserved: &[],
+    },
+];
+
+/// Tables that come in lists.
+pub(super) const REPEATED: &[&str] = &["body", "group"];
+/// Keys whose override stays text, whatever it looks like.
+pub(super) const TEXT_KEYS: &[&str] =
+    &["name", "file", "directory", "final", "trajectory", "events"];
+/// Keys that exclude each other, so that overriding one drops the other.
+pub(super) const ALTERNATIVES: &[(&str, &str)] =
+    &[("size", "packing_fraction"), ("every", "times"), ("count", "file")];
+
+/// Refuses a `key` that the table at `path` (`run`, `group.2`) does not have.
+pub(super) fn check(path: &str, key: &str) -> Result<(), Error> {
+    let table = path.split_once('.').map_or(path, |(table, _)| table);
+    let own = TABLES.iter().find(|keys| keys.table == table);
+    let (known, reserved) = own.map_or((&[][..], &[][..]), |keys| (keys.known, keys.reserved));
+    if known.contains(&key) {
+        return Ok(());
+    }
+    if reserved.contains(&key) {
+        return Err(unsupported(&format!("`{key}` {}", within(table))).mend("remove it"));
+    }
+    let home = TABLES.iter().find(|keys| keys.known.contains(&key));
+    let help = match (home, closest(key, known)) {
+        (Some(home), _) => format!("`{key}` belongs {}", within(home.table)),
+        (None, Some(meant)) => format!("did you mean `{meant}`?"),
+        (None, None) => format!("the keys there are {}", known.join(", ")),
+    };
+    Err(Error::input(format!("unknown key {} {}", quoted(key), within(table))).mend(help))
+}
+
+fn within(table: &str) -> String {
+    match table {
+        "" => "at the top of the scenario".into(),
+        _ if REPEATED.contains(&table) => format!("in [[{table}]]"),
+        _ => format!("in [{table}]"),
+    }
+}
+
+/// The choice that `word` is most likely a slip for, or the start of.
+pub(super) fn closest<'a>(word: &str, choices: &[&'a str]) -> Option<&'a str> {
+    /// Takes "radii" for "radius" and "packing" for "packing_fraction", but not "speed" for "place".
+    const ALIKE: f64 = 0.75;
+    let word = word.to_lowercase();
+    let scored = choices.iter().map(|&choice| (strsim::jaro_winkler(&word, choice), choice));
+    scored.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|best| best.0 > ALIKE).map(|best| best.1)
+}

@@ -1,0 +1,182 @@
+//! Choosing the lattice that keeps a given number of bodies farthest apart in a box.
+//!
+//! Each axis is cut by evenly spaced planes, and a pattern says which of their crossings are sites.
+//! Any numbers of planes may be chosen, so the lattice stretches to fit a long or a thin box.
+
+use std::array::from_fn;
+
+use crate::space::{Boundary, Space, Vector};
+
+/// A later candidate must win by more than rounding, so that ties go to the earlier pattern.
+const CLEARLY: f64 = 1.0 + 1e-9;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Pattern {
+    /// The indices have an even sum: face-centred cubic, or hexagonal in 2D.
+    FaceCentred,
+    /// The indices are all even or all odd.
+    BodyCentred,
+    /// Every crossing.
+    Simple,
+}
+
+/// Sites in a box.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Lattice<const D: usize> {
+    space: Space<D>,
+    pattern: Pattern,
+    planes: [usize; D],
+    /// The distance from a face that is not periodic to the first plane.
+    margin: f64,
+}
+
+impl Pattern {
+    fn holds<const D: usize>(self, indices: [usize; D]) -> bool {
+        match self {
+            Self::FaceCentred => indices.iter().sum::<usize>() % 2 == 0,
+            Self::BodyCentred => indices.iter().all(|index| index % 2 == indices[0] % 2),
+            Self::Simple => true,
+        }
+    }
+
+    fn sites<const D: usize>(self, planes: [usize; D]) -> usize {
+        let product = |each: fn(usize) -> usize| planes.into_iter().map(each).product::<usize>();
+        match self {
+            Self::FaceCentred => product(|all| all).div_ceil(2),
+            Self::BodyCentred => product(|all| all.div_ceil(2)) + product(|all| all / 2),
+            Self::Simple => product(|all| all),
+        }
+    }
+}
+
+impl<const D: usize> Lattice<D> {
+    /// The lattice of at least `count` sites that leaves bodies of this radius the widest gap, if
+    /// any. The box must be wider than such a body.
+    pub fn widest(space: Space<D>, count: usize, radius: f64) -> Self {
+        let mut axes: [usize; D] = from_fn(|axis| axis);
+        axes.sort_by(|&a, &b| space.size[a].total_cmp(&space.size[b]));
+        let first = Self { space, pattern: Pattern::Simple, planes: [1; D], margin: radius };
+        let mut best = (f64::NEG_INFINITY, first);
+        for pattern in [Pattern::FaceCentred, Pattern::BodyCentred, Pattern::Simple] {
+            Self { pattern, ..first }.search(&axes, count, &mut best);
+        }
+        best.1.drawn_in()
+    }
+
+    /// Tries every useful number of planes along `axes`. The last takes as few as give `count`.
+    fn search(mut self, axes: &[usize], count: usize, best: &mut (f64, Self)) {
+        let axis = axes[0];
+        if axes.len() == 1 {
+            self.planes[axis] = self.fewest_planes(axis, count);
+            let spacing = self.spacing();
+            if spacing > best.0 * CLEARLY {
+                *best = (spacing, self);
+            }
+            return;
+        }
+        // Every pattern repeats after two planes, so sites are never farther apart than that.
+        while self.planes[axis] < 3 || 2.0 * self.pitch(axis) > best.0 * CLEARLY {
+            self.search(&axes[1..], count, best);
+            self.planes[axis] = self.closed(axis, self.planes[axis] + 1);
+        }
+    }
+
+    fn fewest_planes(&self, axis: usize, count: usize) -> usize {
+        let sites = |along: usize| {
+            self.pattern.sites::<D>(from_fn(|a| if a == axis { along } else { self.planes[a] }))
+        };
+        let mut planes = (2 * (count / sites(2))).saturating_sub(1).max(1);
+        while sites(planes) < count {
+            planes += 1;
+        }
+        self.closed(axis, planes)
+    }
+
+    /// At least `planes` planes, such that the pattern meets itself across a periodic face.
+    fn closed(&self, axis: usize, planes: usize) -> usize {
+        let alternates = self.is_periodic(axis) && self.pattern != Pattern::Simple;
+        if alternates && planes > 1 { planes.next_multiple_of(2) } else { planes }
+    }
+
+    /// The same sites moved off the walls, until the gap there is the gap between bodies.
+    fn drawn_in(self) -> Self {
+        let bounded = (0..D).filter(|&axis| !self.is_periodic(axis) && self.planes[axis] > 1);
+        let Some(mut too_far) = bounded.map(|axis| 0.5 * self.space.size[axis]).reduce(f64::min)
+        else {
+            return self;
+        };
+        let mut fits = self;
+        for _ in 0..f64::MANTISSA_DIGITS {
+            let trial = Self { margin: 0.5 * (fits.margin + too_far), ..self };
+            if trial.spacing() >= 2.0 * trial.margin {
+                fits = trial;
+            } else {
+                too_far = trial.margin;
+            }
+        }
+        fits
+    }
+
+    pub fn len(&self) -> usize {
+        self.pattern.sites(self.planes)
+    }
+
+    /// The least distance between two sites.
+    pub fn spacing(&self) -> f64 {
+        let squares: [f64; D] = from_fn(|axis| self.pitch(axis) * self.pitch(axis));
+        // The squared length of a move of some planes along an axis, if it has that many.
+        let step = |axis: usize, planes: usize| {
+            let square = (planes * planes) as f64 * squares[axis];
+            if planes < self.planes[axis] { square } else { f64::INFINITY }
+        };
+        let least = |each: &dyn Fn(usize) -> f64| (0..D).map(each).fold(f64::INFINITY, f64::min);
+        let square = match self.pattern {
+            Pattern::Simple => least(&|axis| step(axis, 1)),
+            Pattern::FaceCentred => {
+                least(&|axis| step(axis, 2).min(step(axis, 1) + step((axis + 1) % D, 1)))
+            }
+            Pattern::BodyCentred => {
+                least(&|axis| step(axis, 2)).min((0..D).map(|axis| step(axis, 1)).sum())
+            }
+        };
+        square.sqrt()
+    }
+
+    /// The sites row by row, so that neighbours in the list are neighbours in space.
+    pub fn sites(&self) -> impl Iterator<Item = Vector<D>> + use<D> {
+        let Self { pattern, planes, .. } = *self;
+        let pitch: [f64; D] = from_fn(|axis| self.pitch(axis));
+        let first: [f64; D] = from_fn(|axis| {
+            let inset = 0.5 * (self.space.size[axis] - pitch[axis] * (planes[axis] - 1) as f64);
+            self.space.origin[axis] + inset
+        });
+        let crossings = std::iter::successors(Some([0; D]), move |&indices: &[usize; D]| {
+            let mut next = indices;
+            for axis in 0..D {
+                next[axis] += 1;
+                if next[axis] < planes[axis] {
+                    return Some(next);
+                }
+                next[axis] = 0;
+            }
+            None
+        });
+        crossings
+            .filter(move |&indices| pattern.holds(indices))
+            .map(move |at| Vector::from_fn(|axis| first[axis] + pitch[axis] * at[axis] as f64))
+    }
+
+    /// The distance between planes.
+    fn pitch(&self, axis: usize) -> f64 {
+        let (side, planes) = (self.space.size[axis], self.planes[axis]);
+        if self.is_periodic(axis) || planes == 1 {
+            side / planes as f64
+        } else {
+            (side - 2.0 * self.margin) / (planes - 1) as f64
+        }
+    }
+
+    fn is_periodic(&self, axis: usize) -> bool {
+        self.space.boundary[axis] == Boundary::Periodic
+    }
+}

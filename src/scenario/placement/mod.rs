@@ -1,0 +1,121 @@
+//! Giving every body a position and a velocity.
+//!
+//! The result depends on the scenario and the seed alone: sums run in a fixed order, random numbers
+//! come from [`streams`], and only `libm` and exactly rounded operations touch a coordinate.
+//!
+//! Bodies whose positions are given are checked first. The groups then fill the room that is left,
+//! large bodies before small ones.
+
+mod given;
+mod grid;
+mod lattice;
+mod packing;
+mod random;
+mod relax;
+mod sites;
+mod streams;
+#[cfg(test)]
+mod tests;
+mod velocities;
+
+use std::ops::Range;
+
+use grid::Grid;
+pub(super) use velocities::draw_velocities;
+
+use super::document::Place;
+use super::settings::{Bodies, Members, Placement, Triple};
+use super::start::Start;
+use crate::Error;
+use crate::space::{Boundary, Particle, Space, Vector};
+
+/// Bodies in one parallel task. Sums are taken by chunk, so changing it changes every result.
+pub(super) const CHUNK: usize = 4096;
+const AXES: [char; 3] = ['x', 'y', 'z'];
+
+/// The bodies of one group that are still to be placed.
+#[derive(Clone)]
+struct Batch<'a> {
+    /// Never empty.
+    ids: Range<usize>,
+    radius: f64,
+    placement: Placement,
+    group: usize,
+    place: &'a Place,
+}
+
+/// The space as it fills.
+struct Room<'a, const D: usize> {
+    space: Space<D>,
+    seed: u64,
+    particles: &'a mut [Particle<D>],
+    /// The bodies that have their positions.
+    placed: Vec<Range<usize>>,
+}
+
+pub(super) fn to_vector<const D: usize>(triple: Triple) -> Vector<D> {
+    Vector::from_fn(|axis| triple[axis])
+}
+
+/// Checks the positions that are given, and finds the others.
+pub(super) fn arrange<const D: usize>(
+    bodies: &Bodies,
+    seed: u64,
+    start: &mut Start<D>,
+) -> Result<(), Error> {
+    let mut placed = Vec::from_iter(std::iter::once(0..bodies.singles.len()));
+    let mut batches = Vec::new();
+    for (group, (settings, ids)) in bodies.numbered_groups().enumerate() {
+        match settings.members {
+            _ if ids.is_empty() => {}
+            Members::File { .. } => placed.push(ids),
+            Members::Placed { radius, placement, .. } => {
+                batches.push(Batch { ids, radius, placement, group, place: &settings.place });
+            }
+        }
+    }
+    batches.sort_by(|a, b| b.radius.total_cmp(&a.radius));
+
+    let mut room = Room { space: start.space, seed, particles: &mut start.particles, placed };
+    given::check(bodies, &start.labels, &mut room)?;
+    packing::check(&room, &batches, &bodies.space.place)?;
+
+    let (on_lattice, at_random): (Vec<_>, Vec<_>) =
+        batches.into_iter().partition(|batch| batch.placement == Placement::Lattice);
+    let largest = on_lattice.first().map_or(0.0, |batch| batch.radius);
+    let (before, after) = at_random.split_at(at_random.partition_point(|b| b.radius > largest));
+    random::place(&mut room, before)?;
+    sites::place(&mut room, &on_lattice, &mut start.notes)?;
+    random::place(&mut room, after)
+}
+
+impl<const D: usize> Room<'_, D> {
+    /// The placed bodies that others can overlap, largest first, as a [`Grid`] wants them.
+    fn solid_bodies(&self) -> Vec<usize> {
+        let radius = |id: usize| self.particles[id].radius;
+        let placed = self.placed.iter().flat_map(Range::clone);
+        let mut ids: Vec<usize> = placed.filter(|&id| radius(id) > 0.0).collect();
+        ids.sort_by(|&a, &b| radius(b).total_cmp(&radius(a)));
+        ids
+    }
+
+    /// A grid of the placed bodies, with room for `more`.
+    fn grid(&self, more: usize) -> Grid<D> {
+        let ids = self.solid_bodies();
+        let mut grid = Grid::new(self.space, ids.len() + more);
+        for id in ids {
+            grid.insert(id, &self.particles[id]);
+        }
+        grid
+    }
+}
+
+/// How far a body that is being placed keeps its centre from the faces of one axis. An open face
+/// bounds placement as a wall does.
+fn margin<const D: usize>(space: &Space<D>, axis: usize, radius: f64) -> f64 {
+    if space.boundary[axis] == Boundary::Periodic { 0.0 } else { radius }
+}
+
+fn count(batches: &[Batch]) -> usize {
+    batches.iter().map(|batch| batch.ids.len()).sum()
+}

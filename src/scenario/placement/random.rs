@@ -1,0 +1,86 @@
+//! Random sequential insertion: each body tries uniform positions until one is free.
+
+use rand::RngExt;
+
+use super::streams::{Purpose, Stream, stream};
+use super::{Batch, Room, count, margin, packing};
+use crate::Error;
+use crate::error::figure;
+use crate::space::{Space, Vector};
+
+/// Tries allowed for each body, on average. Equal spheres need about 30 at packing 0.3.
+const TRIES_EACH: f64 = 200.0;
+/// Tries allowed besides, about a second's worth, which let a small system come near saturation.
+const TRIES_BESIDES: f64 = 1e7;
+/// The cost of the bodies to come is judged from about this many of the latest.
+const MEMORY: f64 = 32.0;
+/// Fewer bodies than this may pass saturation by luck.
+const MANY: usize = 1000;
+
+/// Places batches that are sorted largest first.
+pub(super) fn place<const D: usize>(room: &mut Room<D>, batches: &[Batch]) -> Result<(), Error> {
+    if batches.is_empty() {
+        return Ok(());
+    }
+    for equal in batches.chunk_by(|a, b| a.radius == b.radius) {
+        if count(equal) >= MANY && packing::fraction(&room.space, equal) > saturation::<D>() {
+            return Err(refusal(room, batches, &equal[0], "cannot be finished"));
+        }
+    }
+    let mut grid = room.grid(count(batches));
+    let mut budget = TRIES_BESIDES + TRIES_EACH * count(batches) as f64;
+    for batch in batches {
+        let mut recent_tries = 1.0;
+        for id in batch.ids.clone() {
+            let mut stream = stream(room.seed, Purpose::Position, id);
+            recent_tries *= 1.0 - 1.0 / MEMORY;
+            room.particles[id].position = loop {
+                let position = uniform_position(&room.space, batch.radius, &mut stream);
+                recent_tries += 1.0 / MEMORY;
+                budget -= 1.0;
+                if batch.radius == 0.0 || grid.is_free(position, batch.radius) {
+                    break position;
+                }
+                // Bodies only get harder to place, so this gives up early and seldom wrongly.
+                if recent_tries * (batch.ids.end - id - 1) as f64 > budget {
+                    let stuck = format!("ran out of room after {}", id - batch.ids.start);
+                    return Err(refusal(room, batches, batch, &stuck));
+                }
+            };
+            if batch.radius > 0.0 {
+                grid.insert(id, &room.particles[id]);
+            }
+        }
+    }
+    room.placed.extend(batches.iter().map(|batch| batch.ids.clone()));
+    Ok(())
+}
+
+/// The packing at which insertion of equal balls finds no more room, however long it tries.
+fn saturation<const D: usize>() -> f64 {
+    if D == 2 { 0.547 } else { 0.384 }
+}
+
+fn uniform_position<const D: usize>(
+    space: &Space<D>,
+    radius: f64,
+    stream: &mut Stream,
+) -> Vector<D> {
+    space.wrap(Vector::from_fn(|axis| {
+        let margin = margin(space, axis, radius);
+        space.origin[axis] + margin + (space.size[axis] - 2.0 * margin) * stream.random::<f64>()
+    }))
+}
+
+fn refusal<const D: usize>(room: &Room<D>, all: &[Batch], batch: &Batch, outcome: &str) -> Error {
+    let packing = packing::fraction(&room.space, all) + packing::placed_fraction(room);
+    let practical = if D == 2 { 0.5 } else { 0.3 };
+    Error::input(format!(
+        "random placement of the {} bodies of group {} {outcome}, at a packing fraction of {}",
+        batch.ids.len(),
+        batch.group,
+        figure(packing),
+    ))
+    .at(batch.place)
+    .mend(format!("use place = \"lattice\", or keep the packing fraction below about {practical}"))
+}

@@ -1,0 +1,82 @@
+//! Maxwell velocities for the groups, scaled to their temperatures exactly.
+
+use rayon::prelude::*;
+
+use super::streams::{Purpose, normal_pair, stream};
+use super::{CHUNK, to_vector};
+use crate::scenario::settings::{Bodies, Group};
+use crate::scenario::start::Start;
+use crate::space::{Boundary, Particle, Vector};
+
+/// A group's standard normal draws, and how they become velocities.
+struct Draws<'a, const D: usize> {
+    group: &'a Group,
+    ids: std::ops::Range<usize>,
+    /// What is taken from each draw: the group's mean, or nothing from a group of one.
+    mean: Vector<D>,
+    /// Scales the draws so that the group has twice the kinetic energy `D * count * temperature`.
+    scale: f64,
+}
+
+/// Draws the velocity of every body of a group.
+pub(in crate::scenario) fn draw_velocities<const D: usize>(
+    bodies: &Bodies,
+    seed: u64,
+    start: &mut Start<D>,
+) {
+    let mut groups = Vec::new();
+    for (group, ids) in bodies.numbered_groups().filter(|(_, ids)| !ids.is_empty()) {
+        let count = ids.len() as f64;
+        let (sum, squares) = draw(&mut start.particles[ids.clone()], ids.start, seed);
+        let mean = if ids.len() > 1 { sum * (1.0 / count) } else { Vector::ZERO };
+        let spread = squares - count * mean.norm_squared();
+        let scale = (D as f64 * count * group.temperature / (group.mass * spread)).sqrt();
+        groups.push(Draws { group, ids, mean, scale });
+    }
+    let walled = start.space.has(Boundary::Walls);
+    let correction = if walled { 1.0 } else { momentum_correction(&groups, &start.particles) };
+    for Draws { group, ids, mean, scale } in groups {
+        let (scale, drift) = (scale * correction, to_vector(group.drift));
+        start.particles[ids].par_iter_mut().with_min_len(CHUNK).for_each(|particle| {
+            particle.velocity = (particle.velocity - mean) * scale + drift;
+        });
+    }
+}
+
+/// Gives each body standard normal components. Returns their sum, and the sum of their squares.
+fn draw<const D: usize>(members: &mut [Particle<D>], first: usize, seed: u64) -> (Vector<D>, f64) {
+    let add = |a: (Vector<D>, f64), b: (Vector<D>, f64)| (a.0 + b.0, a.1 + b.1);
+    let of_chunk = |(index, chunk): (usize, &mut [Particle<D>])| {
+        let draws = chunk.iter_mut().zip(first + index * CHUNK..).map(|(particle, id)| {
+            let mut stream = stream(seed, Purpose::Velocity, id);
+            for components in particle.velocity.0.chunks_mut(2) {
+                components.copy_from_slice(&normal_pair(&mut stream)[..components.len()]);
+            }
+            (particle.velocity, particle.velocity.norm_squared())
+        });
+        draws.fold((Vector::ZERO, 0.0), add)
+    };
+    let sums: Vec<_> = members.par_chunks_mut(CHUNK).enumerate().map(of_chunk).collect();
+    sums.into_iter().fold((Vector::ZERO, 0.0), add)
+}
+
+/// Where momentum is conserved, the temperature counts one body fewer and leaves out the motion of
+/// the centre of mass. This is the factor on every speed that allows for both.
+fn momentum_correction<const D: usize>(groups: &[Draws<D>], particles: &[Particle<D>]) -> f64 {
+    let count = groups.iter().map(|draws| draws.ids.len()).sum::<usize>() as f64;
+    if count < 2.0 {
+        return 1.0;
+    }
+    let temperature = groups[0].group.temperature;
+    if temperature == 0.0 || groups.iter().any(|draws| draws.group.temperature != temperature) {
+        return ((count - 1.0) / count).sqrt();
+    }
+    // Only groups of one have momentum left.
+    let lone = groups.iter().filter(|draws| draws.ids.len() == 1);
+    let momentum = lone.fold(Vector::ZERO, |sum, draws| {
+        sum + particles[draws.ids.start].velocity * (draws.scale * draws.group.mass)
+    });
+    let mass: f64 = groups.iter().map(|draws| draws.ids.len() as f64 * draws.group.mass).sum();
+    let in_drift = momentum.norm_squared() / mass / (D as f64 * temperature);
+    ((count - 1.0) / (count - in_drift)).sqrt()
+}

@@ -1,0 +1,160 @@
+//! `[[body]]`, `[[group]]`, `[collisions]` and `[measure]`: what moves in the space, and how.
+
+use std::collections::HashMap;
+use std::path::Path;
+use std::sync::Arc;
+
+use super::particle_file;
+use super::space::{self, Dimensions};
+use crate::Error;
+use crate::error::{figure, quoted};
+use crate::scenario::document::{Field, Table};
+use crate::scenario::limits::{
+    self, COMPONENT, MASS, RADIUS, SHARE, TEMPERATURE, THERMAL_SPEED, TIME,
+};
+use crate::scenario::settings::{
+    Bodies, Body, CollisionSettings, Group, Members, Placement, RunSettings,
+};
+
+const DEFAULT_RADIUS: f64 = 0.5;
+const DEFAULT_MASS: f64 = 1.0;
+const DEFAULT_TEMPERATURE: f64 = 1.0;
+
+pub(super) fn read(
+    root: &Table,
+    run: &RunSettings,
+    folder: &Path,
+    notes: &mut Vec<String>,
+) -> Result<Bodies, Error> {
+    if let Some(field) = root.get("phold") {
+        let help = "put model = \"phold\" at the top of the scenario, or remove [phold]";
+        return Err(field.refuse("is given, but the model is not PHOLD").mend(help));
+    }
+    let space_table = root.table("space")?;
+    let (body_tables, group_tables) = (root.tables("body")?, root.tables("group")?);
+    let collisions = collisions(&root.table("collisions")?)?;
+    let measure_from = measure_from(&root.table("measure")?, run, notes)?;
+    check_names(body_tables.iter().chain(&group_tables))?;
+
+    let mut dimensions = Dimensions::of(&space_table)?;
+    let singles = body_tables.iter().map(|table| body(table, &mut dimensions));
+    let singles = singles.collect::<Result<Vec<_>, _>>()?;
+    let mut groups = Vec::new();
+    let mut total = singles.len() as u64;
+    for table in &group_tables {
+        let group = group(table, folder, &mut dimensions, notes)?;
+        total = total.saturating_add(group.count() as u64);
+        limits::check_count(total, "bodies").map_err(|error| error.at(&group.place))?;
+        groups.push(group);
+    }
+    if total == 0 {
+        return Err(Error::input("the scenario has no bodies")
+            .at(groups.first().map_or(root.place, |group| &group.place))
+            .mend("add a [[body]], or a [[group]] with a file or a count of at least 1"));
+    }
+
+    let mut files = groups.iter().filter_map(Group::file);
+    let of_file = files.clone().next().map(|(_, snapshot)| snapshot.size.len());
+    let count = dimensions.settle(of_file);
+    files.try_for_each(|(path, file)| particle_file::check_dimensions(path, file, count, notes))?;
+    let space = space::read(&space_table, &mut dimensions, &singles, &groups, notes)?;
+    Ok(Bodies { dimensions: count, collisions, measure_from, space, singles, groups })
+}
+
+fn collisions(table: &Table) -> Result<CollisionSettings, Error> {
+    Ok(CollisionSettings {
+        restitution: table.number("restitution", SHARE)?.unwrap_or(1.0),
+        wall_restitution: table.number("wall_restitution", SHARE)?.unwrap_or(1.0),
+        contact_time: table.number("contact_time", TIME)?,
+    })
+}
+
+fn measure_from(table: &Table, run: &RunSettings, notes: &mut Vec<String>) -> Result<f64, Error> {
+    let from = table.number("from", TIME)?.unwrap_or(0.0);
+    // Only a note, so that --until can cut any scenario short.
+    if from > 0.0 && run.until.is_some_and(|until| until <= from) {
+        let from = figure(from);
+        notes.push(format!("the run ends by measure.from = {from}, so it has no averages"));
+    }
+    Ok(from)
+}
+
+/// Names stand for bodies and groups in logs, so no two may be the same.
+fn check_names<'a>(tables: impl Iterator<Item = &'a Table<'a>>) -> Result<(), Error> {
+    let mut owners = HashMap::new();
+    for table in tables {
+        let Some(field) = table.get("name") else { continue };
+        let name = field.text()?;
+        if let Some(first) = owners.insert(name, &table.key) {
+            let fault = format!("is a duplicate: {first} is also named {}", quoted(name));
+            return Err(field.refuse(fault).mend("give each body and group a name of its own"));
+        }
+    }
+    Ok(())
+}
+
+fn body(table: &Table, dimensions: &mut Dimensions) -> Result<Body, Error> {
+    let Some(position) = dimensions.vector(table, "position", COMPONENT)? else {
+        return Err(Error::input(format!("{} has no position", table.key))
+            .at(table.place)
+            .mend("add position = [x, y] or [x, y, z]"));
+    };
+    Ok(Body {
+        name: table.read("name", Field::text)?.map(str::to_owned),
+        position,
+        velocity: dimensions.vector(table, "velocity", COMPONENT)?.unwrap_or_default(),
+        radius: table.number("radius", RADIUS)?.unwrap_or(DEFAULT_RADIUS),
+        mass: table.number("mass", MASS)?.unwrap_or(DEFAULT_MASS),
+        place: table.place_of("position").clone(),
+    })
+}
+
+fn group(
+    table: &Table,
+    folder: &Path,
+    dimensions: &mut Dimensions,
+    notes: &mut Vec<String>,
+) -> Result<Group, Error> {
+    let mass = table.number("mass", MASS)?.unwrap_or(DEFAULT_MASS);
+    let temperature = table.number("temperature", TEMPERATURE)?.unwrap_or(DEFAULT_TEMPERATURE);
+    let speed = format!("the thermal speed of {}, sqrt(temperature / mass),", table.key);
+    (THERMAL_SPEED.check(&speed, (temperature / mass).sqrt()))
+        .map_err(|error| error.at(table.place_of("temperature")))?;
+    Ok(Group {
+        name: table.read("name", Field::text)?.map(str::to_owned),
+        mass,
+        temperature,
+        drift: dimensions.vector(table, "drift", COMPONENT)?.unwrap_or_default(),
+        members: members(table, folder, notes)?,
+        place: table.get("file").map_or(table.place_of("count"), |file| file.place()).clone(),
+    })
+}
+
+fn members(table: &Table, folder: &Path, notes: &mut Vec<String>) -> Result<Members, Error> {
+    table.exclude("file", "count")?;
+    table.exclude("file", "place")?;
+    let radius = table.number("radius", RADIUS)?;
+    if let Some(field) = table.get("file") {
+        let path = folder.join(field.text()?);
+        let mut snapshot =
+            particle_file::read(&path).map_err(|error| error.or_at(field.place()))?;
+        notes.append(&mut snapshot.notes);
+        if radius.is_some() {
+            notes.push(format!("{}.radius has no effect: the file's radii are kept", table.key));
+        }
+        return Ok(Members::File { path, snapshot: Arc::new(snapshot) });
+    }
+    let Some(count) = table.whole("count", 0, limits::MOST_BODIES)? else {
+        return Err(Error::input(format!("{} has neither a count nor a file", table.key))
+            .at(table.place)
+            .mend("add count = 1000, say, or file = \"start.sph\""));
+    };
+    let placements = [("lattice", Placement::Lattice), ("random", Placement::Random)];
+    let placement =
+        table.read("place", |field| field.word(&placements, &["cluster", "attractor"]))?;
+    Ok(Members::Placed {
+        count: count as usize,
+        radius: radius.unwrap_or(DEFAULT_RADIUS),
+        placement: placement.unwrap_or(Placement::Lattice),
+    })
+}

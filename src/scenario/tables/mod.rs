@@ -1,0 +1,48 @@
+//! From the tree of values to typed settings: one file for each part of a scenario.
+//!
+//! Everything that can be judged without placing the bodies is judged here.
+
+mod bodies;
+mod output;
+mod particle_file;
+mod phold;
+mod run;
+mod space;
+
+use std::path::Path;
+
+pub(super) use output::{SAVED_SCENARIO, written_names};
+pub(super) use particle_file::{check_format, is_particle_file};
+
+use super::Scenario;
+use super::document::Node;
+use super::settings::Subject;
+use crate::Error;
+
+const DEFAULT_SEED: u64 = 1;
+
+#[derive(Clone, Copy)]
+enum Model {
+    Bodies,
+    Phold,
+}
+
+/// Checks a scenario whose input files are relative to `folder`.
+pub(super) fn read(document: Node, folder: &Path) -> Result<Scenario, Error> {
+    let root = document.root()?;
+    let mut notes = Vec::new();
+    let seed = root.whole("seed", 0, u64::MAX)?.unwrap_or(DEFAULT_SEED);
+    let models = [("bodies", Model::Bodies), ("phold", Model::Phold)];
+    let model = root.read("model", |field| field.word(&models, &[]))?.unwrap_or(Model::Bodies);
+    let run_table = root.table("run")?;
+    let run = run::read(&run_table)?;
+    let sectoring = run::sectoring(&root.table("sectoring")?, &mut notes)?;
+    let subject = match model {
+        Model::Bodies => Subject::Bodies(bodies::read(&root, &run, folder, &mut notes)?),
+        Model::Phold => Subject::Phold(phold::read(&root, &run)?),
+    };
+    let output = output::read(&root.table("output")?, &run, &subject, &mut notes)?;
+    // Last, since a misspelt or misplaced key is the likelier cause and the better message.
+    run::check_stop(&run_table, &run)?;
+    Ok(Scenario { seed, run, sectoring, output, subject, document, notes })
+}

@@ -1,0 +1,167 @@
+//! `[space]`: the number of dimensions, the box and its boundaries.
+
+use crate::Error;
+use crate::error::figure;
+use crate::scenario::document::{Field, Place, Table};
+use crate::scenario::limits::{Bounds, COMPONENT, LENGTH, PACKING, RESOLUTION};
+use crate::scenario::settings::{Body, Group, Members, SpaceSettings, Triple};
+use crate::space::{Boundary, ball_volume};
+
+const BOUNDARIES: &[(&str, Boundary)] =
+    &[("periodic", Boundary::Periodic), ("walls", Boundary::Walls), ("open", Boundary::Open)];
+
+/// The number of axes, once known, and the key that showed it. Every later vector must agree.
+pub(super) struct Dimensions(Option<(usize, String)>);
+
+impl Dimensions {
+    /// What `[space]` itself says.
+    pub fn of(space: &Table) -> Result<Self, Error> {
+        let stated = space.whole("dimensions", 2, 3)?;
+        let mut dimensions = Self(stated.map(|count| (count as usize, "space.dimensions".into())));
+        for field in ["size", "origin", "boundary"].iter().filter_map(|key| space.get(key)) {
+            if field.items().is_some() {
+                dimensions.components(&field)?;
+            }
+        }
+        Ok(dimensions)
+    }
+
+    /// The number of axes: what the scenario has shown, else its first file's, else 3.
+    pub fn settle(&mut self, of_file: Option<usize>) -> usize {
+        self.0.get_or_insert_with(|| (of_file.unwrap_or(3), "the default".into())).0
+    }
+
+    pub fn vector(
+        &mut self,
+        table: &Table,
+        key: &str,
+        bounds: Bounds,
+    ) -> Result<Option<Triple>, Error> {
+        table.read(key, |field| {
+            let mut vector = Triple::default();
+            for (component, item) in vector.iter_mut().zip(self.components(field)?) {
+                *component = item.number(bounds)?;
+            }
+            Ok(vector)
+        })
+    }
+
+    fn components<'a>(&mut self, field: &Field<'a>) -> Result<Vec<Field<'a>>, Error> {
+        let Some(items) = field.items().filter(|items| matches!(items.len(), 2 | 3)) else {
+            let help = "give one for each of the 2 or 3 dimensions, as [x, y] or [x, y, z]";
+            return Err(field.expected("a list of 2 or 3 components").mend(help));
+        };
+        let (count, witness) = self.0.get_or_insert_with(|| (items.len(), field.key.clone()));
+        if items.len() != *count {
+            let found = items.len();
+            return Err(field
+                .refuse(format!("has {found} components, but {witness} gives {count} dimensions"))
+                .mend(format!("give every vector {count} components")));
+        }
+        Ok(items)
+    }
+}
+
+pub(super) fn read(
+    table: &Table,
+    dimensions: &mut Dimensions,
+    singles: &[Body],
+    groups: &[Group],
+    notes: &mut Vec<String>,
+) -> Result<SpaceSettings, Error> {
+    table.exclude("size", "packing_fraction")?;
+    let axes = dimensions.settle(None);
+    let origin = dimensions.vector(table, "origin", COMPONENT)?.unwrap_or_default();
+    let given = match table.get("packing_fraction") {
+        Some(field) => Some((size_for_packing(&field, axes, singles, groups)?, field.place())),
+        None => dimensions.vector(table, "size", LENGTH)?.map(|s| (s, table.place_of("size"))),
+    };
+    let sized = reconcile_with_files(given, axes, groups, notes)?;
+    let (size, place) = (sized.map(|sized| sized.0), sized.map_or(table.place, |sized| sized.1));
+    let default = if size.is_some() { Boundary::Periodic } else { Boundary::Open };
+    let boundary = table.read("boundary", boundaries)?.unwrap_or([default; 3]);
+
+    if let Some(size) = size {
+        if let Some(axis) = (0..axes).find(|&axis| size[axis] < RESOLUTION * origin[axis].abs()) {
+            let side = figure(size[axis]);
+            return Err(Error::input(format!(
+                "a side of {side} is too small to resolve at space.origin"
+            ))
+            .at(table.place_of("origin"))
+            .mend("move the origin nearer to 0"));
+        }
+    } else {
+        let help = "set `size` or `packing_fraction` in [space]";
+        if boundary[..axes].iter().any(|&boundary| boundary != Boundary::Open) {
+            return Err(Error::input("the space has walls or periodic sides, but no size")
+                .at(table.place_of("boundary"))
+                .mend(help));
+        }
+        if let Some(group) = groups.iter().find(|group| group.count() > 0) {
+            let message = "the space has no size, so there is nowhere to place the group";
+            return Err(Error::input(message).at(&group.place).mend(help));
+        }
+    }
+    Ok(SpaceSettings { origin, size, boundary, place: place.clone() })
+}
+
+/// One word for every axis, or a list whose length is already checked.
+fn boundaries(field: &Field) -> Result<[Boundary; 3], Error> {
+    let Some(items) = field.items() else { return Ok([field.word(BOUNDARIES, &[])?; 3]) };
+    let mut boundaries = [Boundary::Open; 3];
+    for (boundary, item) in boundaries.iter_mut().zip(items) {
+        *boundary = item.word(BOUNDARIES, &[])?;
+    }
+    Ok(boundaries)
+}
+
+/// The square or cube that the bodies fill to the given share.
+fn size_for_packing(
+    field: &Field,
+    axes: usize,
+    singles: &[Body],
+    groups: &[Group],
+) -> Result<Triple, Error> {
+    let packing = field.number(PACKING)?;
+    let volume = if axes == 2 { ball_volume::<2> } else { ball_volume::<3> };
+    let of_group = |group: &Group| match &group.members {
+        Members::Placed { count, radius, .. } => *count as f64 * volume(*radius),
+        Members::File { snapshot, .. } => snapshot.rows.iter().map(|row| volume(row.radius)).sum(),
+    };
+    let of_singles = singles.iter().map(|body| volume(body.radius));
+    let filled: f64 = of_singles.chain(groups.iter().map(of_group)).sum();
+    if filled == 0.0 {
+        let help = "give space.size instead, or give the bodies a radius";
+        return Err(field.refuse("cannot set a size, since every body is a point").mend(help));
+    }
+    let side = if axes == 2 { (filled / packing).sqrt() } else { libm::cbrt(filled / packing) };
+    (LENGTH.check("the side that space.packing_fraction gives", side))
+        .map_err(|error| error.at(field.place()))?;
+    Ok(std::array::from_fn(|axis| if axis < axes { side } else { 0.0 }))
+}
+
+/// The scenario's size if it gives one, and else the one that its files agree on.
+fn reconcile_with_files<'a>(
+    given: Option<(Triple, &'a Place)>,
+    axes: usize,
+    groups: &'a [Group],
+    notes: &mut Vec<String>,
+) -> Result<Option<(Triple, &'a Place)>, Error> {
+    let mut chosen = given;
+    for group in groups {
+        let Some((path, snapshot)) = group.file() else { continue };
+        let own = std::array::from_fn(|axis| if axis < axes { snapshot.size[axis] } else { 0.0 });
+        if chosen.get_or_insert((own, &group.place)).0 == own {
+            continue;
+        }
+        let path = path.display();
+        if given.is_none() {
+            return Err(Error::input(format!("the box of {path} differs from an earlier file's"))
+                .at(&group.place)
+                .mend("set `size` in [space]"));
+        }
+        notes
+            .push(format!("{path}: the scenario's box replaces its own; positions are not scaled"));
+    }
+    Ok(chosen)
+}
