@@ -9,6 +9,8 @@
 mod given;
 mod grid;
 mod lattice;
+#[cfg(test)]
+mod mutations;
 mod packing;
 mod random;
 mod relax;

@@ -8,7 +8,7 @@ use crate::Error;
 use crate::error::figure;
 use crate::space::{Space, Vector};
 
-/// Tries allowed for each body, on average. Equal spheres need about 30 at packing 0.3.
+/// Tries allowed for each body, on average. Equal spheres need about 35 at packing 0.3.
 const TRIES_EACH: f64 = 200.0;
 /// Tries allowed besides, about a second's worth, which let a small system come near saturation.
 const TRIES_BESIDES: f64 = 1e7;
@@ -22,13 +22,14 @@ pub(super) fn place<const D: usize>(room: &mut Room<D>, batches: &[Batch]) -> Re
     if batches.is_empty() {
         return Ok(());
     }
+    let mut budget = TRIES_BESIDES + TRIES_EACH * count(batches) as f64;
     for equal in batches.chunk_by(|a, b| a.radius == b.radius) {
-        if count(equal) >= MANY && packing::fraction(&room.space, equal) > saturation::<D>() {
-            return Err(refusal(room, batches, &equal[0], "cannot be finished"));
+        let tries = tries_each::<D>(packing::fraction(&room.space, equal)) * count(equal) as f64;
+        if count(equal) >= MANY && tries > budget {
+            return Err(refusal(room, batches, &equal[0], "cannot finish"));
         }
     }
     let mut grid = room.grid(count(batches));
-    let mut budget = TRIES_BESIDES + TRIES_EACH * count(batches) as f64;
     for batch in batches {
         let mut recent_tries = 1.0;
         for id in batch.ids.clone() {
@@ -56,9 +57,12 @@ pub(super) fn place<const D: usize>(room: &mut Room<D>, batches: &[Batch]) -> Re
     Ok(())
 }
 
-/// The packing at which insertion of equal balls finds no more room, however long it tries.
-fn saturation<const D: usize>() -> f64 {
-    if D == 2 { 0.547 } else { 0.384 }
+/// A low estimate of the mean tries for many equal balls. Insertion saturates at a known packing,
+/// and by Feder's law the effort grows as the distance from it to the power `-D`.
+fn tries_each<const D: usize>(packing: f64) -> f64 {
+    // The second figure is fitted to this code, a little low.
+    let (saturation, scale) = if D == 2 { (0.547, 0.33) } else { (0.384, 0.26) };
+    [scale / (saturation - packing).max(0.0); D].iter().product()
 }
 
 fn uniform_position<const D: usize>(
