@@ -9,6 +9,8 @@ mod scenario;
 mod sector;
 mod space;
 mod study;
+mod sync;
 
 pub use error::{Error, ErrorKind};
+pub use models::{Context, Finished, LogicalProcess, Network};
 pub use scenario::{Engine, Scenario, Summary};

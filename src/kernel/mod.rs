@@ -1,1 +1,27 @@
-//! kernel
+//! Events in order, on one core or many. Nothing here knows of geometry.
+//!
+//! A simulation is a set of [`Process`]es that exchange messages. An [`Executive`] runs them from
+//! one pause to the next, either strictly in [`Key`] order or optimistically (Time Warp); both
+//! commit the same events in the same order.
+
+mod executive;
+mod key;
+mod mail;
+pub(crate) mod memory;
+mod pause;
+mod process;
+mod queue;
+mod sequential;
+mod station;
+mod timewarp;
+mod tournament;
+mod transport;
+
+pub(crate) use executive::{Executive, Schedule};
+pub(crate) use key::{Class, Key};
+pub(crate) use pause::{Goal, Observer, Pause};
+pub(crate) use process::{Cause, Effects, Fault, Outcome, Process, ProcessId, Site};
+pub(crate) use queue::EventQueue;
+pub(crate) use station::Counts;
+pub(crate) use timewarp::{Optimism, Rollback};
+pub(crate) use transport::Timing;

@@ -1,1 +1,10 @@
-//! models
+//! What is simulated. Nothing here knows of threads or rollback.
+
+mod classic;
+mod collisions;
+mod phold;
+
+pub use classic::{Context, Finished, LogicalProcess, Network};
+pub(crate) use classic::{Handled, Running};
+pub(crate) use collisions::{Ball, Collisions, Tally};
+pub(crate) use phold::{Phold, PholdProcess};

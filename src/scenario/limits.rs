@@ -24,7 +24,7 @@ pub(super) const TOUCHING: f64 = 1.001e-6;
 pub(super) const RESOLUTION: f64 = 1e-13;
 
 /// What a run holds at its peak, for each body or pending event.
-const BYTES_EACH: u64 = 300;
+pub(super) const BYTES_EACH: u64 = 300;
 
 /// The values that one kind of quantity may take.
 #[derive(Clone, Copy)]

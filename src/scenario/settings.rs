@@ -6,6 +6,8 @@ use std::sync::Arc;
 
 use super::document::{Node, Place};
 use crate::formats::sph::Snapshot;
+use crate::kernel::{Rollback, Timing};
+use crate::models::Phold;
 use crate::space::Boundary;
 
 /// A checked scenario, ready to run any number of times.
@@ -25,7 +27,7 @@ pub struct Scenario {
 #[derive(Clone, Debug)]
 pub(crate) enum Subject {
     Bodies(Bodies),
-    Phold(PholdSettings),
+    Phold(Phold),
 }
 
 /// Bodies in a space, not yet placed.
@@ -119,16 +121,6 @@ impl Group {
     }
 }
 
-/// The `[phold]` table.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct PholdSettings {
-    pub processes: u32,
-    pub start_events: u32,
-    pub remote: f64,
-    pub lookahead: f64,
-    pub mean_delay: f64,
-}
-
 /// The `[run]` table. At least one of `until` and `collisions` is set.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct RunSettings {
@@ -139,6 +131,8 @@ pub(crate) struct RunSettings {
     pub threads: Option<usize>,
     pub rollback: Rollback,
     pub vectors: Vectors,
+    /// Set by studies and tests, to run Time Warp on a simulated machine and time it by its clock.
+    pub seeded: Option<Timing>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -146,12 +140,6 @@ pub(crate) enum Mode {
     Auto,
     Sequential,
     TimeWarp,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Rollback {
-    Local,
-    Sector,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

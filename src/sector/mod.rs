@@ -1,1 +1,59 @@
-//! sector
+//! A sector of space as a logical process, for any [`Model`] of what bodies do.
+//!
+//! A sector owns a box of cells and mirrors a halo of its neighbours' cells. It keeps one pending
+//! event for each body: a meeting, an event of the body's own, or a crossing into the next cell.
+//! Every write to a body goes as a message to the other sectors that see it, and a crossing out of
+//! the sector is just such a write.
+//!
+//! What must stay true: for every pair that the sector owns and that is due to touch, one of the
+//! two has an item in the queue that comes no later. Predictions are never saved; an undo, like any
+//! other write, makes them again.
+
+mod cells;
+mod events;
+mod lookahead;
+mod model;
+mod predict;
+mod region;
+mod roster;
+mod world;
+
+pub(crate) use model::{Body, Meeting, Model, Solo};
+pub(crate) use world::{Division, Totals, World};
+
+use crate::kernel::{EventQueue, Key};
+use crate::space::Scanner;
+use cells::Cells;
+use region::Region;
+use roster::{Roster, Ticket};
+
+struct Sector<'m, M: Model<D>, const D: usize> {
+    model: &'m M,
+    region: Region<D>,
+    roster: Roster<M::State, D>,
+    cells: Cells<D>,
+    scanner: Scanner<D>,
+    queue: EventQueue<Ticket>,
+    /// The ticket of the event that `next_key` last gave.
+    first: Ticket,
+    /// No pending event is earlier. It goes back with a straggler or an undo.
+    clock: Key,
+    tally: M::Tally,
+    effort: Effort,
+}
+
+/// The work that sectors have done.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Effort {
+    pub predictions: u64,
+    pub pair_tests: u64,
+    pub crossings: u64,
+}
+
+impl Effort {
+    fn add(&mut self, other: Self) {
+        self.predictions += other.predictions;
+        self.pair_tests += other.pair_tests;
+        self.crossings += other.crossings;
+    }
+}

@@ -2,18 +2,19 @@
 
 use crate::Error;
 use crate::error::figure;
+use crate::models::Phold;
 use crate::scenario::document::Table;
 use crate::scenario::limits::{self, MOST_BODIES, RESOLUTION, SHARE, TIME};
-use crate::scenario::settings::{PholdSettings, RunSettings};
+use crate::scenario::settings::RunSettings;
 
-pub(super) fn read(root: &Table, run: &RunSettings) -> Result<PholdSettings, Error> {
+pub(super) fn read(root: &Table, run: &RunSettings) -> Result<Phold, Error> {
     let run_table = root.table("run")?;
     let spatial = ["space", "collisions", "body", "group", "measure"].map(|key| root.get(key));
     if let Some(field) = spatial.into_iter().chain([run_table.get("collisions")]).flatten().next() {
         return Err(field.refuse("means nothing to PHOLD, which has no bodies").mend("remove it"));
     }
     let table = root.table("phold")?;
-    let settings = PholdSettings {
+    let settings = Phold {
         processes: table.whole("processes", 1, MOST_BODIES)?.unwrap_or(8192) as u32,
         start_events: table.whole("start_events", 1, MOST_BODIES)?.unwrap_or(1) as u32,
         remote: table.number("remote", SHARE)?.unwrap_or(0.25),

@@ -1,9 +1,10 @@
 //! `[run]` and `[sectoring]`: when a run stops, and which engine runs it.
 
 use crate::Error;
+use crate::kernel::Rollback;
 use crate::scenario::document::Table;
 use crate::scenario::limits::{MOST_SECTORS, MOST_THREADS, TIME};
-use crate::scenario::settings::{Mode, Rollback, RunSettings, Sectoring, Vectors};
+use crate::scenario::settings::{Mode, RunSettings, Sectoring, Vectors};
 
 const MODES: &[(&str, Mode)] =
     &[("auto", Mode::Auto), ("sequential", Mode::Sequential), ("timewarp", Mode::TimeWarp)];
@@ -25,6 +26,7 @@ pub(super) fn read(run: &Table) -> Result<RunSettings, Error> {
         rollback: (run.read("rollback", |field| field.word(ROLLBACKS, &[]))?)
             .unwrap_or(Rollback::Local),
         vectors: run.read("vectors", |field| field.word(VECTORS, &[]))?.unwrap_or(Vectors::Auto),
+        seeded: None,
     })
 }
 

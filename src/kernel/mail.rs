@@ -1,0 +1,162 @@
+//! Messages between processes, and the inbox where they wait.
+
+use std::collections::HashSet;
+
+use super::{EventQueue, Key, ProcessId, Site};
+
+/// A message's sender and serial number. Keys will not do, since two processes may speculate on
+/// the same one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Postmark(u64);
+
+impl Postmark {
+    /// The mark before `sender`'s first. This leaves room for 2^48 messages from each.
+    pub fn before_first(sender: ProcessId) -> Self {
+        Self(u64::from(sender) << 48)
+    }
+
+    #[inline(always)]
+    pub fn advance(&mut self) -> Self {
+        self.0 += 1;
+        *self
+    }
+}
+
+pub(crate) struct Letter<M> {
+    pub key: Key,
+    pub postmark: Postmark,
+    pub message: M,
+}
+
+/// What cancels a letter. The sender keeps it until the event that sent the letter commits.
+#[derive(Clone, Copy)]
+pub(crate) struct AntiMessage {
+    pub to: ProcessId,
+    pub site: Site,
+    pub key: Key,
+    pub postmark: Postmark,
+}
+
+/// What travels between processes. It arrives in the order in which its sender posted it.
+pub(crate) enum Mail<M> {
+    Letter(ProcessId, Letter<M>),
+    Anti(AntiMessage),
+}
+
+impl<M> Mail<M> {
+    #[inline(always)]
+    pub fn to(&self) -> ProcessId {
+        match self {
+            Self::Letter(to, _) | Self::Anti(AntiMessage { to, .. }) => *to,
+        }
+    }
+
+    #[inline(always)]
+    pub fn key(&self) -> Key {
+        match self {
+            Self::Letter(_, Letter { key, .. }) | Self::Anti(AntiMessage { key, .. }) => *key,
+        }
+    }
+}
+
+/// Where an inbox keeps a letter.
+pub(crate) type Pigeonhole = u32;
+
+/// Letters in key order. One that has been taken stays in its pigeonhole until it is discarded, so
+/// that a rollback can put it back.
+pub(crate) struct Inbox<M> {
+    letters: Vec<Letter<M>>,
+    free: Vec<Pigeonhole>,
+    queue: EventQueue<Pigeonhole>,
+    /// The earliest letter, which is kept out of the queue so that looking at it costs nothing.
+    first: Option<Pigeonhole>,
+    first_key: Key,
+    cancelled: HashSet<Postmark>,
+}
+
+impl<M> Inbox<M> {
+    pub fn new() -> Self {
+        Self {
+            letters: Vec::new(),
+            free: Vec::new(),
+            queue: EventQueue::with_capacity(0),
+            first: None,
+            first_key: Key::NEVER,
+            cancelled: HashSet::new(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn first_key(&self) -> Key {
+        self.first_key
+    }
+
+    #[inline(always)]
+    pub fn first(&self) -> &Letter<M> {
+        self.letter(self.first.expect("a letter"))
+    }
+
+    #[inline(always)]
+    pub fn letter(&self, hole: Pigeonhole) -> &Letter<M> {
+        &self.letters[hole as usize]
+    }
+
+    #[inline(always)]
+    pub fn deliver(&mut self, letter: Letter<M>) {
+        let hole = if let Some(hole) = self.free.pop() {
+            self.letters[hole as usize] = letter;
+            hole
+        } else {
+            self.letters.push(letter);
+            self.letters.len() as Pigeonhole - 1
+        };
+        self.put_back(hole);
+    }
+
+    #[inline(always)]
+    pub fn put_back(&mut self, mut hole: Pigeonhole) {
+        let mut key = self.letter(hole).key;
+        if key < self.first_key {
+            std::mem::swap(&mut key, &mut self.first_key);
+            let Some(displaced) = self.first.replace(hole) else { return };
+            hole = displaced;
+        }
+        self.queue.push(key.time(), hole, || key);
+    }
+
+    /// Takes the earliest letter out of the order.
+    #[inline(always)]
+    pub fn take(&mut self) -> Pigeonhole {
+        let taken = self.first.take().expect("a letter");
+        self.first_key = Key::NEVER;
+        let letters = &self.letters;
+        while let Some((key, hole)) =
+            self.queue.first(|_| true, |_, hole| letters[hole as usize].key)
+        {
+            self.queue.pop();
+            if self.cancelled.is_empty() || !self.cancelled.remove(&letters[hole as usize].postmark)
+            {
+                (self.first, self.first_key) = (Some(hole), key);
+                break;
+            }
+            self.free.push(hole);
+        }
+        taken
+    }
+
+    /// Frees the pigeonhole of a letter that has been taken.
+    #[inline(always)]
+    pub fn discard(&mut self, hole: Pigeonhole) {
+        self.free.push(hole);
+    }
+
+    /// Annihilates a letter that is waiting here.
+    pub fn cancel(&mut self, postmark: Postmark) {
+        if self.first().postmark == postmark {
+            let hole = self.take();
+            self.discard(hole);
+        } else {
+            self.cancelled.insert(postmark);
+        }
+    }
+}

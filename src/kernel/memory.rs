@@ -1,0 +1,133 @@
+//! Huge pages and prefetching: the two things that a large run needs from the hardware and safe
+//! Rust cannot ask for. `docs/performance.md` has what each gains.
+
+#![allow(unsafe_code)]
+
+use std::alloc::{Layout, alloc, dealloc, handle_alloc_error};
+use std::ops::{Deref, DerefMut};
+use std::ptr::NonNull;
+
+const HUGE_PAGE: usize = 2 << 20;
+
+/// Starts to bring `items[index]` into the cache. An index out of range is harmless.
+#[inline(always)]
+pub(crate) fn prefetch<T>(items: &[T], index: usize) {
+    let address = items.as_ptr().wrapping_add(index);
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch is only a hint: it never faults, whatever the address.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(address.cast());
+    }
+    #[cfg(target_arch = "aarch64")]
+    // SAFETY: as above.
+    unsafe {
+        std::arch::asm!("prfm pldl1keep, [{}]", in(reg) address, options(nostack, readonly, preserves_flags));
+    }
+    let _ = address;
+}
+
+/// A growing array that lies on huge pages once it is large. A `Vec` cannot be made to start on
+/// one.
+pub(crate) struct HugeVec<T: Copy> {
+    /// Allocated with `layout`; the first `len` items are initialised.
+    start: NonNull<T>,
+    layout: Layout,
+    len: usize,
+}
+
+// SAFETY: it owns its items, as a `Vec` does.
+unsafe impl<T: Copy + Send> Send for HugeVec<T> {}
+// SAFETY: shared references give only shared access to the items.
+unsafe impl<T: Copy + Sync> Sync for HugeVec<T> {}
+
+impl<T: Copy> HugeVec<T> {
+    pub fn with_capacity(capacity: usize) -> Self {
+        const { assert!(size_of::<T>() > 0) };
+        let layout = Layout::array::<T>(capacity.max(1)).expect("an array that fits in memory");
+        // Rounding up from half a page at most doubles the array.
+        let huge = layout.size() >= HUGE_PAGE / 2;
+        let layout = layout.align_to(if huge { HUGE_PAGE } else { 64 }).expect("a power of two");
+        let layout = layout.pad_to_align();
+        // SAFETY: the layout's size is not zero.
+        let start = NonNull::new(unsafe { alloc(layout) });
+        let start = start.unwrap_or_else(|| handle_alloc_error(layout));
+        #[cfg(target_os = "linux")]
+        if huge {
+            // SAFETY: the range is our own allocation, and this advice changes no contents. If the
+            // system refuses it, we merely keep small pages.
+            unsafe { libc::madvise(start.as_ptr().cast(), layout.size(), libc::MADV_HUGEPAGE) };
+        }
+        Self { start: start.cast(), layout, len: 0 }
+    }
+
+    pub fn filled(item: T, len: usize) -> Self {
+        let mut filled = Self::with_capacity(len);
+        filled.extend(std::iter::repeat_n(item, len));
+        filled
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, item: T) {
+        if self.len == self.layout.size() / size_of::<T>() {
+            self.reserve(self.len / 2 + 1);
+        }
+        // SAFETY: `len` is below the capacity.
+        unsafe { self.start.add(self.len).write(item) };
+        self.len += 1;
+    }
+
+    /// Makes room for `more` items.
+    #[cold]
+    pub fn reserve(&mut self, more: usize) {
+        if self.len + more > self.layout.size() / size_of::<T>() {
+            let mut larger = Self::with_capacity(self.len + more);
+            larger.extend(self.iter().copied());
+            *self = larger;
+        }
+    }
+}
+
+impl<T: Copy> Extend<T> for HugeVec<T> {
+    fn extend<I: IntoIterator<Item = T>>(&mut self, items: I) {
+        items.into_iter().for_each(|item| self.push(item));
+    }
+}
+
+impl<T: Copy> Deref for HugeVec<T> {
+    type Target = [T];
+
+    #[inline(always)]
+    fn deref(&self) -> &[T] {
+        // SAFETY: the first `len` items are initialised.
+        unsafe { std::slice::from_raw_parts(self.start.as_ptr(), self.len) }
+    }
+}
+
+impl<T: Copy> DerefMut for HugeVec<T> {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [T] {
+        // SAFETY: the first `len` items are initialised, and `self` is borrowed exclusively.
+        unsafe { std::slice::from_raw_parts_mut(self.start.as_ptr(), self.len) }
+    }
+}
+
+impl<T: Copy> Drop for HugeVec<T> {
+    fn drop(&mut self) {
+        // SAFETY: this is the allocation and its layout; `Copy` items need no dropping.
+        unsafe { dealloc(self.start.as_ptr().cast(), self.layout) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_array_keeps_its_items_as_it_grows_onto_huge_pages() {
+        let mut array = HugeVec::with_capacity(0);
+        array.extend(0..400_000u64);
+        assert!(array.iter().copied().eq(0..400_000));
+        assert_eq!(array.as_ptr() as usize % HUGE_PAGE, 0);
+    }
+}

@@ -1,0 +1,113 @@
+//! What the kernel asks of a logical process.
+
+use super::Key;
+
+/// The index of a logical process.
+pub(crate) type ProcessId = u32;
+
+/// A piece of state that is rolled back on its own: a cell, or a classic logical process. Every
+/// process calls a site by the same number.
+pub(crate) type Site = u32;
+
+/// A logical process: state, events of its own, and messages from others.
+///
+/// Under Time Warp a process may be handed messages that contradict each other, which
+/// anti-messages later put right. So it must not assert on its state, only report a [`Fault`].
+pub(crate) trait Process: Send + Sized {
+    type Message: Send;
+    /// What restores one write.
+    type Saved: Send;
+    /// What listeners hear of an event.
+    type Report: Copy + Send;
+
+    /// The key of its earliest own event, or [`Key::NEVER`].
+    fn next_key(&mut self) -> Key;
+
+    /// Runs the event whose key `next_key` has just given.
+    fn execute(&mut self, key: Key, effects: &mut impl Effects<Self>) -> Outcome<Self::Report>;
+
+    fn receive(
+        &mut self,
+        key: Key,
+        message: &Self::Message,
+        effects: &mut impl Effects<Self>,
+    ) -> Outcome<Self::Report>;
+
+    /// Takes back one write of the event at `key`. Whatever depended on it is already undone.
+    fn restore(&mut self, key: Key, saved: &mut Self::Saved);
+
+    /// The event can no longer be undone. Commits come in no particular order.
+    fn commit(&mut self, key: Key, report: &Self::Report);
+
+    /// Every event before this key has been committed. Called now and then.
+    fn forget_before(&mut self, committed: Key);
+
+    /// Whether a reported event counts toward [`Goal::count`](super::Goal::count).
+    fn counts(key: Key) -> bool;
+
+    /// The sites that the event just given by `next_key` would write; they may be the same.
+    fn next_sites(&self) -> [Site; 2];
+
+    /// The sites that a message would write. The first is its [`address`](Self::address).
+    fn message_sites(&self, message: &Self::Message) -> [Site; 2];
+
+    /// A site that the message writes whatever the receiver's state, where its anti-message will
+    /// look for it.
+    fn address(&self, message: &Self::Message) -> Site;
+
+    /// Visits `site` and those that an event there reads. The relation is symmetric.
+    fn around(&self, site: Site, visit: impl FnMut(Site));
+
+    /// The processes that send it most of its messages.
+    fn neighbours(&self) -> Vec<ProcessId>;
+
+    /// Whether it would gain from being rebuilt at a pause.
+    fn wants_pause(&self) -> bool;
+
+    /// The work done so far, in a unit of its own that is roughly proportional to time.
+    fn work(&self) -> u64;
+}
+
+/// What an event does beyond its process.
+pub(crate) trait Effects<P: Process> {
+    /// Call this before each write. A sequential run never calls `saved`.
+    fn save(&mut self, saved: impl FnOnce() -> P::Saved);
+
+    /// `key` is no earlier than the running event's.
+    fn send(&mut self, from: &P, to: ProcessId, key: Key, message: P::Message);
+}
+
+/// What came of running an event.
+pub(crate) enum Outcome<R> {
+    /// Bookkeeping, which nobody hears of.
+    Silent,
+    Report(R),
+    /// It ends the run, but only if the event commits.
+    Fault(Box<Cause>),
+}
+
+/// Why a run cannot go on.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Fault {
+    /// The event at fault, or the commit horizon if none is.
+    pub key: Key,
+    pub cause: Cause,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Cause {
+    /// Events follow one another without time advancing.
+    Jam,
+    /// A model broke a rule, which this describes.
+    Misuse(String),
+    /// A handler or a worker panicked, or a thread would not start.
+    Crash(String),
+}
+
+impl Cause {
+    pub fn from_panic(payload: &(dyn std::any::Any + Send)) -> Self {
+        let text = payload.downcast_ref::<String>().map(String::as_str);
+        let text = text.or_else(|| payload.downcast_ref::<&str>().copied());
+        Self::Crash(text.unwrap_or("a panic with no message").to_owned())
+    }
+}

@@ -1,0 +1,160 @@
+//! A process with its mail: the part of running one that both executives share.
+
+use hdrhistogram::Histogram;
+
+use super::mail::{AntiMessage, Inbox, Letter, Mail, Pigeonhole, Postmark};
+use super::{Effects, Key, Outcome, Process, ProcessId, Site};
+
+/// What an executive has done.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Counts {
+    /// Events run and messages received, those later undone included.
+    pub executed: u64,
+    pub undone: u64,
+    /// Messages to other processes.
+    pub messages: u64,
+    pub anti_messages: u64,
+    pub gvt_rounds: u64,
+    /// How long it took by the seeded scheduler's clock.
+    pub simulated_seconds: f64,
+    /// Events undone by each rollback, if there was any.
+    pub rollback_sizes: Option<Histogram<u64>>,
+}
+
+impl Counts {
+    pub fn record_rollback(&mut self, undone: u64) {
+        self.undone += undone;
+        self.sizes().record(undone).expect("a histogram that resizes itself");
+    }
+
+    pub fn add(&mut self, other: &Self) {
+        self.executed += other.executed;
+        self.undone += other.undone;
+        self.messages += other.messages;
+        self.anti_messages += other.anti_messages;
+        self.gvt_rounds += other.gvt_rounds;
+        self.simulated_seconds += other.simulated_seconds;
+        if let Some(sizes) = &other.rollback_sizes {
+            self.sizes().add(sizes).expect("a histogram that resizes itself");
+        }
+    }
+
+    fn sizes(&mut self) -> &mut Histogram<u64> {
+        self.rollback_sizes.get_or_insert_with(|| Histogram::new(1).expect("a valid precision"))
+    }
+}
+
+/// Keeps what it takes to undo an event. The sequential executive's, `()`, keeps nothing.
+pub(super) trait Journal<P: Process> {
+    fn save(&mut self, saved: impl FnOnce() -> P::Saved);
+    fn sent(&mut self, anti_message: impl FnOnce() -> AntiMessage);
+}
+
+impl<P: Process> Journal<P> for () {
+    fn save(&mut self, _: impl FnOnce() -> P::Saved) {}
+    fn sent(&mut self, _: impl FnOnce() -> AntiMessage) {}
+}
+
+/// Where a process's earliest event waits.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Source {
+    Own,
+    Inbox,
+}
+
+pub(super) struct Station<P: Process> {
+    pub id: ProcessId,
+    pub process: P,
+    pub inbox: Inbox<P::Message>,
+    postmark: Postmark,
+    /// What the running event has sent to its own process.
+    to_self: Vec<Letter<P::Message>>,
+    pub counts: Counts,
+}
+
+impl<P: Process> Station<P> {
+    pub fn new(id: ProcessId, process: P) -> Self {
+        let (inbox, postmark) = (Inbox::new(), Postmark::before_first(id));
+        Self { id, process, inbox, postmark, to_self: Vec::new(), counts: Counts::default() }
+    }
+
+    /// Delivers a message that the simulation starts with.
+    pub fn prime(&mut self, key: Key, message: P::Message) {
+        self.inbox.deliver(Letter { key, postmark: self.postmark.advance(), message });
+    }
+
+    #[inline(always)]
+    pub fn next(&mut self) -> (Key, Source) {
+        let (own, letter) = (self.process.next_key(), self.inbox.first_key());
+        if own < letter { (own, Source::Own) } else { (letter, Source::Inbox) }
+    }
+
+    /// The sites that the event just given by `next` would write.
+    #[inline(always)]
+    pub fn sites(&self, source: Source) -> [Site; 2] {
+        match source {
+            Source::Own => self.process.next_sites(),
+            Source::Inbox => self.process.message_sites(&self.inbox.first().message),
+        }
+    }
+
+    /// Runs the event just given by `next`. If it was a letter, the caller must discard it or put
+    /// it back.
+    #[inline(always)]
+    pub fn run(
+        &mut self,
+        (key, source): (Key, Source),
+        journal: &mut impl Journal<P>,
+        outbox: &mut Vec<Mail<P::Message>>,
+    ) -> (Outcome<P::Report>, Option<Pigeonhole>) {
+        self.counts.executed += 1;
+        let mut post = Post {
+            me: self.id,
+            postmark: &mut self.postmark,
+            messages: &mut self.counts.messages,
+            to_self: &mut self.to_self,
+            outbox,
+            journal,
+        };
+        let ran = match source {
+            Source::Own => (self.process.execute(key, &mut post), None),
+            Source::Inbox => {
+                let hole = self.inbox.take();
+                (self.process.receive(key, &self.inbox.letter(hole).message, &mut post), Some(hole))
+            }
+        };
+        while let Some(letter) = self.to_self.pop() {
+            self.inbox.deliver(letter);
+        }
+        ran
+    }
+}
+
+struct Post<'a, M, J> {
+    me: ProcessId,
+    postmark: &'a mut Postmark,
+    messages: &'a mut u64,
+    to_self: &'a mut Vec<Letter<M>>,
+    outbox: &'a mut Vec<Mail<M>>,
+    journal: &'a mut J,
+}
+
+impl<P: Process, J: Journal<P>> Effects<P> for Post<'_, P::Message, J> {
+    #[inline(always)]
+    fn save(&mut self, saved: impl FnOnce() -> P::Saved) {
+        self.journal.save(saved);
+    }
+
+    #[inline(always)]
+    fn send(&mut self, from: &P, to: ProcessId, key: Key, message: P::Message) {
+        let postmark = self.postmark.advance();
+        self.journal.sent(|| AntiMessage { to, site: from.address(&message), key, postmark });
+        let letter = Letter { key, postmark, message };
+        if to == self.me {
+            self.to_self.push(letter);
+        } else {
+            *self.messages += 1;
+            self.outbox.push(Mail::Letter(to, letter));
+        }
+    }
+}

@@ -1,0 +1,209 @@
+//! The events that a process has run and may yet have to undo.
+//!
+//! Entries lie in the order in which they ran, which after a straggler is not key order. Those
+//! that wrote a site are chained, latest first, from a small hash table; so memory follows the
+//! history's length and not the number of sites. Live entries at or next to one site are always in
+//! key order, because an event undoes the later ones there before it runs.
+
+use std::collections::VecDeque;
+
+use crate::kernel::mail::{AntiMessage, Pigeonhole};
+use crate::kernel::station::Journal;
+use crate::kernel::{Key, Outcome, Process, Site};
+
+/// Several times the sites that a typical history has written, so that chains are short.
+const CHAINS: usize = 1 << 13;
+
+/// A position in a [`Log`]. It wraps around.
+pub(super) type Serial = u32;
+
+/// A queue whose items keep their numbers as earlier ones are dropped.
+struct Log<T> {
+    items: VecDeque<T>,
+    front: Serial,
+}
+
+impl<T> Log<T> {
+    fn new() -> Self {
+        Self { items: VecDeque::new(), front: 0 }
+    }
+
+    #[inline(always)]
+    fn back(&self) -> Serial {
+        self.front.wrapping_add(self.items.len() as Serial)
+    }
+
+    /// How far from the front an item is; at least the length if it has been dropped.
+    #[inline(always)]
+    fn index(&self, serial: Serial) -> usize {
+        serial.wrapping_sub(self.front) as usize
+    }
+
+    fn drop_before(&mut self, serial: Serial) {
+        self.items.drain(..self.index(serial));
+        self.front = serial;
+    }
+
+    fn drop_from(&mut self, serial: Serial) {
+        self.items.truncate(self.index(serial));
+    }
+}
+
+/// Where an entry's saved writes and sent messages begin; they end where the next entry's begin.
+#[derive(Clone, Copy)]
+pub(super) struct Mark {
+    saved: Serial,
+    sent: Serial,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Status {
+    Live,
+    /// Found to be in a straggler's cone, and about to be undone.
+    Doomed,
+    /// Undone or committed.
+    Gone,
+}
+
+pub(super) struct Entry<R> {
+    pub key: Key,
+    pub sites: [Site; 2],
+    /// The entry before this one in each site's chain.
+    earlier: [Serial; 2],
+    mark: Mark,
+    /// The message that it received, if it was not the process's own event.
+    pub letter: Option<Pigeonhole>,
+    pub status: Status,
+    pub outcome: Outcome<R>,
+}
+
+/// Entries are named by their index from the front, which holds until the next `trim`.
+pub(super) struct History<P: Process> {
+    entries: Log<Entry<P::Report>>,
+    saved: Log<P::Saved>,
+    sent: Log<AntiMessage>,
+    chains: Box<[Serial; CHAINS]>,
+    /// No live entry is later than this.
+    pub high_water: Key,
+}
+
+#[inline(always)]
+fn chain_of(site: Site) -> usize {
+    site as usize % CHAINS
+}
+
+impl<P: Process> History<P> {
+    pub fn new() -> Self {
+        Self {
+            entries: Log::new(),
+            saved: Log::new(),
+            sent: Log::new(),
+            chains: Box::new([Serial::MAX; CHAINS]),
+            high_water: Key::FIRST,
+        }
+    }
+
+    #[inline(always)]
+    pub fn len(&self) -> usize {
+        self.entries.items.len()
+    }
+
+    #[inline(always)]
+    pub fn entry(&mut self, index: usize) -> &mut Entry<P::Report> {
+        &mut self.entries.items[index]
+    }
+
+    pub fn entries(&mut self) -> impl DoubleEndedIterator<Item = (usize, &mut Entry<P::Report>)> {
+        self.entries.items.iter_mut().enumerate()
+    }
+
+    /// Take this before running an event, to `record` it with.
+    #[inline(always)]
+    pub fn mark(&self) -> Mark {
+        Mark { saved: self.saved.back(), sent: self.sent.back() }
+    }
+
+    #[inline(always)]
+    pub fn record(
+        &mut self,
+        key: Key,
+        sites: [Site; 2],
+        mark: Mark,
+        (outcome, letter): (Outcome<P::Report>, Option<Pigeonhole>),
+    ) {
+        let earlier = sites.map(|site| self.chains[chain_of(site)]);
+        for site in sites {
+            self.chains[chain_of(site)] = self.entries.back();
+        }
+        let status = Status::Live;
+        self.entries.items.push_back(Entry { key, sites, earlier, mark, letter, status, outcome });
+        self.high_water = self.high_water.max(key);
+    }
+
+    /// Visits the live entries that wrote `site`, latest first, while `visit` returns true.
+    #[inline(always)]
+    pub fn writers(
+        &mut self,
+        site: Site,
+        mut visit: impl FnMut(usize, &mut Entry<P::Report>) -> bool,
+    ) {
+        let chain = chain_of(site);
+        let (mut index, mut bound) = (self.entries.index(self.chains[chain]), self.len());
+        // The falling bound also ends a chain whose numbers are so old that they have wrapped.
+        while index < bound {
+            let entry = &mut self.entries.items[index];
+            if entry.status == Status::Live && entry.sites.contains(&site) && !visit(index, entry) {
+                return;
+            }
+            let earlier = entry.earlier[usize::from(chain_of(entry.sites[0]) != chain)];
+            (index, bound) = (self.entries.index(earlier), index);
+        }
+    }
+
+    /// What an entry saved, latest first, and the anti-messages for what it sent.
+    pub fn effects(
+        &mut self,
+        index: usize,
+    ) -> (impl Iterator<Item = &mut P::Saved>, impl Iterator<Item = &AntiMessage>) {
+        let (from, to) = (self.mark_of(index), self.mark_of(index + 1));
+        let saved = self.saved.index(from.saved)..self.saved.index(to.saved);
+        let sent = self.sent.index(from.sent)..self.sent.index(to.sent);
+        (self.saved.items.range_mut(saved).rev(), self.sent.items.range(sent))
+    }
+
+    /// Drops the entries at either end that are gone.
+    pub fn trim(&mut self) {
+        let gone =
+            self.entries.items.iter().take_while(|entry| entry.status == Status::Gone).count();
+        let mark = self.mark_of(gone);
+        self.entries.drop_before(self.entries.front.wrapping_add(gone as Serial));
+        self.saved.drop_before(mark.saved);
+        self.sent.drop_before(mark.sent);
+
+        while let Some(last) = self.entries.items.back().filter(|last| last.status == Status::Gone)
+        {
+            for (site, earlier) in last.sites.into_iter().zip(last.earlier) {
+                self.chains[chain_of(site)] = earlier;
+            }
+            self.saved.drop_from(last.mark.saved);
+            self.sent.drop_from(last.mark.sent);
+            self.entries.items.pop_back();
+        }
+    }
+
+    fn mark_of(&self, index: usize) -> Mark {
+        self.entries.items.get(index).map_or_else(|| self.mark(), |entry| entry.mark)
+    }
+}
+
+impl<P: Process> Journal<P> for History<P> {
+    #[inline(always)]
+    fn save(&mut self, saved: impl FnOnce() -> P::Saved) {
+        self.saved.items.push_back(saved());
+    }
+
+    #[inline(always)]
+    fn sent(&mut self, anti_message: impl FnOnce() -> AntiMessage) {
+        self.sent.items.push_back(anti_message());
+    }
+}

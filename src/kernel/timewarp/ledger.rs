@@ -1,0 +1,175 @@
+//! Global virtual time, the committed stream and the decision to pause.
+//!
+//! In each round every worker hands in one [`Account`], whenever it likes, and goes on working.
+//! Its `low` covers what it has pending and what it has sent since its last account. Anything sent
+//! before that has arrived, because a transport delivers it ahead of the last round's verdict. So
+//! the least `low` of a round bounds every event that may still run or be undone: it is GVT.
+//!
+//! The events below one round's GVT are itemised in the next round's accounts. If they may meet a
+//! condition, their fossils are kept until then, so that the run can roll back to that very key.
+
+use crate::kernel::{Fault, Goal, Key, Observer, Pause};
+
+/// What a worker, or several together, hand in for a round.
+pub(in crate::kernel) struct Account<R> {
+    pub low: Key,
+    /// Whether anything was sent since the last account.
+    pub sent: bool,
+    pub wants_pause: bool,
+    /// The counted events that the last verdict's GVT has passed.
+    pub counted: u64,
+    /// All the events that it has passed, if the verdict asked for them.
+    pub events: Vec<(Key, R)>,
+    fault: Option<Fault>,
+}
+
+impl<R> Default for Account<R> {
+    fn default() -> Self {
+        let (low, events) = (Key::NEVER, Vec::new());
+        Self { low, sent: false, wants_pause: false, counted: 0, events, fault: None }
+    }
+}
+
+impl<R> Account<R> {
+    /// Keeps the earliest fault.
+    pub fn report(&mut self, fault: Fault) {
+        if self.fault.as_ref().is_none_or(|first| fault.key < first.key) {
+            self.fault = Some(fault);
+        }
+    }
+}
+
+/// The result of a round.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::kernel) struct Verdict {
+    /// Nothing before this will run or be undone, save to pause. Never past `stop`.
+    pub gvt: Key,
+    /// The events before this are committed.
+    pub fossils: Key,
+    /// Nothing from this key on may run, and what has run is to be undone.
+    pub stop: Key,
+    /// Whether accounts are to list their events.
+    pub itemise: bool,
+    /// The run has paused.
+    pub paused: bool,
+}
+
+pub(in crate::kernel) struct Ledger<'a, R> {
+    observer: &'a mut dyn Observer<R>,
+    counts: fn(Key) -> bool,
+    quota: Option<u64>,
+    counted: u64,
+    verdict: Verdict,
+    /// The accounts of the round under way. Their lists stay apart unless they must be merged.
+    round: Account<R>,
+    lists: Vec<Vec<(Key, R)>>,
+    rounds: u64,
+    fault: Option<Fault>,
+    exhausted: bool,
+}
+
+impl<'a, R> Ledger<'a, R> {
+    pub fn new(
+        from: Key,
+        goal: Goal,
+        observer: &'a mut dyn Observer<R>,
+        counts: fn(Key) -> bool,
+    ) -> Self {
+        let itemise = observer.hears_events() || goal.count.is_some();
+        Self {
+            observer,
+            counts,
+            quota: goal.count,
+            counted: 0,
+            verdict: Verdict {
+                gvt: from,
+                fossils: from,
+                stop: goal.before,
+                itemise,
+                paused: false,
+            },
+            round: Account::default(),
+            lists: Vec::new(),
+            rounds: 0,
+            fault: None,
+            exhausted: false,
+        }
+    }
+
+    /// What holds before the first round.
+    pub fn opening(&self) -> Verdict {
+        self.verdict
+    }
+
+    pub fn enter(&mut self, account: Account<R>) {
+        self.round.low = self.round.low.min(account.low);
+        self.round.sent |= account.sent;
+        self.round.wants_pause |= account.wants_pause;
+        self.round.counted += account.counted;
+        if !account.events.is_empty() {
+            self.lists.push(account.events);
+        }
+        if let Some(fault) = account.fault {
+            self.round.report(fault);
+        }
+    }
+
+    /// Ends a round, once every worker's account has been entered.
+    pub fn settle(&mut self) -> Verdict {
+        self.rounds += 1;
+        let (round, last) = (std::mem::take(&mut self.round), self.verdict);
+        let mut stop = last.stop;
+        if let Some(fault) = round.fault {
+            stop = fault.key;
+            self.fault = Some(fault);
+        }
+        stop = self.pass_on(round.counted, stop);
+
+        let gvt = round.low.max(last.gvt).min(stop);
+        if gvt < stop {
+            let asked = self.observer.advance(gvt.time(), self.counted).is_break();
+            if asked || (round.wants_pause && gvt > last.gvt) {
+                stop = gvt;
+            }
+        }
+        // Every worker knew this stop and has accounted for all before it, and no mail is left.
+        let paused = stop == last.stop && last.gvt == stop && !round.sent;
+        self.exhausted = round.low == Key::NEVER;
+        let fossils = if last.itemise { last.gvt.min(stop) } else { gvt };
+        self.verdict = Verdict { gvt, fossils, stop, paused, ..last };
+        self.verdict
+    }
+
+    pub fn rounds(&self) -> u64 {
+        self.rounds
+    }
+
+    pub fn close(self) -> Result<Pause, Fault> {
+        let pause =
+            Pause { at: self.verdict.stop, counted: self.counted, exhausted: self.exhausted };
+        self.fault.map_or(Ok(pause), Err)
+    }
+
+    /// Passes this round's events before `stop` to the observer and the quota. Returns where the
+    /// run must now stop.
+    fn pass_on(&mut self, counted: u64, stop: Key) -> Key {
+        let hears = self.observer.hears_events();
+        if !hears && self.quota.is_none_or(|quota| self.counted + counted < quota) {
+            self.counted += counted;
+            self.lists.clear();
+            return stop;
+        }
+        let mut events: Vec<_> = self.lists.drain(..).flatten().collect();
+        // The lists are nearly sorted, which the stable sort makes use of.
+        events.sort_by_key(|event| event.0);
+        for (key, report) in events.iter().take_while(|event| event.0 < stop) {
+            self.counted += u64::from((self.counts)(*key));
+            let asked = hears && self.observer.event(*key, report).is_break();
+            if asked || self.quota == Some(self.counted) {
+                self.fault = None;
+                return key.successor();
+            }
+        }
+        stop
+    }
+}

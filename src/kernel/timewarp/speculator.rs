@@ -1,0 +1,215 @@
+//! One process run optimistically: stragglers, rollback, anti-messages and fossils.
+
+use super::history::{History, Status};
+use super::{Account, Optimism, Rollback, Verdict};
+use crate::kernel::mail::{AntiMessage, Mail};
+use crate::kernel::station::Station;
+use crate::kernel::{Fault, Key, Outcome, Process, Site};
+
+type Outbox<P> = Vec<Mail<<P as Process>::Message>>;
+
+pub(super) struct Speculator<P: Process> {
+    pub station: Station<P>,
+    history: History<P>,
+    optimism: Optimism,
+    /// The entries that the rollback under way will undo.
+    cone: Vec<usize>,
+}
+
+impl<P: Process> Speculator<P> {
+    pub fn new(station: Station<P>, optimism: Optimism) -> Self {
+        Self { station, history: History::new(), optimism, cone: Vec::new() }
+    }
+
+    /// Runs up to `limit` events before `horizon`, or until a rollback, which counts as one.
+    /// Returns how many, and a key that no pending event precedes.
+    pub fn run(
+        &mut self,
+        limit: u32,
+        horizon: Key,
+        gvt: Key,
+        outbox: &mut Outbox<P>,
+    ) -> (u32, Key) {
+        let mut ran = 0;
+        loop {
+            let next @ (key, source) = self.station.next();
+            if ran == limit || key >= horizon {
+                return (ran, key);
+            }
+            if self.is_full() {
+                if key > gvt {
+                    return (ran, key);
+                }
+                // The earliest event of all must run. What is later gives way, and makes room.
+                if self.undo_from(key.successor(), outbox) {
+                    return (ran + 1, key);
+                }
+            }
+            let sites = self.station.sites(source);
+            // An undo changes what is pending, and its anti-messages should not wait.
+            if key < self.history.high_water && self.make_way(key, sites, outbox) {
+                return (ran + 1, key);
+            }
+            let mark = self.history.mark();
+            let result = self.station.run(next, &mut self.history, outbox);
+            self.history.record(key, sites, mark, result);
+            ran += 1;
+        }
+    }
+
+    /// Whether it must wait for GVT to advance.
+    pub fn is_full(&self) -> bool {
+        self.history.len() >= self.optimism.history
+    }
+
+    #[inline(always)]
+    pub fn deliver(&mut self, mail: Mail<P::Message>, outbox: &mut Outbox<P>) {
+        match mail {
+            Mail::Letter(_, letter) => self.station.inbox.deliver(letter),
+            Mail::Anti(anti_message) => self.annihilate(anti_message, outbox),
+        }
+    }
+
+    /// Undoes every event from `key` on. Returns whether there was any.
+    pub fn undo_from(&mut self, key: Key, outbox: &mut Outbox<P>) -> bool {
+        self.doom_from(key);
+        self.history.high_water = self.history.high_water.min(key);
+        self.undo_cone(outbox)
+    }
+
+    /// Enters in `account` the events from `accounted` up to GVT, and lets go of the fossils.
+    pub fn collect_fossils(
+        &mut self,
+        accounted: Key,
+        verdict: &Verdict,
+        account: &mut Account<P::Report>,
+    ) {
+        for (_, entry) in self.history.entries() {
+            let key = entry.key;
+            if entry.status != Status::Live || key >= verdict.gvt {
+                continue;
+            }
+            match &entry.outcome {
+                Outcome::Silent => {}
+                Outcome::Report(report) => {
+                    if key >= accounted {
+                        account.counted += u64::from(P::counts(key));
+                        if verdict.itemise {
+                            account.events.push((key, *report));
+                        }
+                    }
+                    if key < verdict.fossils {
+                        self.station.process.commit(key, report);
+                    }
+                }
+                Outcome::Fault(cause) => account.report(Fault { key, cause: (**cause).clone() }),
+            }
+            if key < verdict.fossils {
+                entry.status = Status::Gone;
+                if let Some(hole) = entry.letter {
+                    self.station.inbox.discard(hole);
+                }
+            }
+        }
+        self.history.trim();
+        self.station.process.forget_before(verdict.fossils);
+    }
+
+    /// Undoes what stands in the way of a straggler. Returns whether anything did.
+    #[inline(never)]
+    fn make_way(&mut self, key: Key, sites: [Site; 2], outbox: &mut Outbox<P>) -> bool {
+        if self.optimism.rollback == Rollback::Sector {
+            return self.undo_from(key.successor(), outbox);
+        }
+        self.doom_around(sites, (key, usize::MAX));
+        self.doom_dependents();
+        self.undo_cone(outbox)
+    }
+
+    /// Cancels a letter, after undoing it if it has been received.
+    #[inline(never)]
+    fn annihilate(&mut self, anti_message: AntiMessage, outbox: &mut Outbox<P>) {
+        let AntiMessage { site, key, postmark, .. } = anti_message;
+        let (inbox, cone) = (&self.station.inbox, &mut self.cone);
+        self.history.writers(site, |index, entry| {
+            if entry.letter.is_some_and(|hole| inbox.letter(hole).postmark == postmark) {
+                entry.status = Status::Doomed;
+                cone.push(index);
+            }
+            cone.is_empty() && entry.key >= key
+        });
+        if !self.cone.is_empty() {
+            self.doom_dependents();
+            if self.optimism.rollback == Rollback::Sector {
+                self.doom_from(key.successor());
+            }
+            self.undo_cone(outbox);
+        }
+        self.station.inbox.cancel(postmark);
+    }
+
+    fn doom_from(&mut self, key: Key) {
+        let in_key_order = self.optimism.rollback == Rollback::Sector;
+        for (index, entry) in self.history.entries().rev().filter(|(_, e)| e.status == Status::Live)
+        {
+            if entry.key >= key {
+                entry.status = Status::Doomed;
+                self.cone.push(index);
+            } else if in_key_order {
+                break;
+            }
+        }
+    }
+
+    /// Adds to the cone the entries at or next to `sites` that come after a key and index.
+    fn doom_around(&mut self, sites: [Site; 2], after: (Key, usize)) {
+        for &site in &sites[..1 + usize::from(sites[0] != sites[1])] {
+            self.station.process.around(site, |near| {
+                self.history.writers(near, |index, entry| {
+                    let later = (entry.key, index) > after;
+                    if later {
+                        entry.status = Status::Doomed;
+                        self.cone.push(index);
+                    }
+                    later
+                });
+            });
+        }
+    }
+
+    fn doom_dependents(&mut self) {
+        let mut searched = 0;
+        while let Some(&index) = self.cone.get(searched) {
+            let entry = self.history.entry(index);
+            let (sites, key) = (entry.sites, entry.key);
+            self.doom_around(sites, (key, index));
+            searched += 1;
+        }
+    }
+
+    /// Undoes the cone, latest first. Returns whether it held anything.
+    fn undo_cone(&mut self, outbox: &mut Outbox<P>) -> bool {
+        if self.cone.is_empty() {
+            return false;
+        }
+        let station = &mut self.station;
+        station.counts.record_rollback(self.cone.len() as u64);
+        self.cone.sort_unstable();
+        while let Some(index) = self.cone.pop() {
+            let entry = self.history.entry(index);
+            entry.status = Status::Gone;
+            let key = entry.key;
+            if let Some(hole) = entry.letter {
+                station.inbox.put_back(hole);
+            }
+            let (saved, sent) = self.history.effects(index);
+            saved.for_each(|saved| station.process.restore(key, saved));
+            for &anti_message in sent {
+                station.counts.anti_messages += u64::from(anti_message.to != station.id);
+                outbox.push(Mail::Anti(anti_message));
+            }
+        }
+        self.history.trim();
+        true
+    }
+}

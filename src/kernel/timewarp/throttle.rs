@@ -1,0 +1,68 @@
+//! Bounded optimism: how far a worker may run ahead of the slowest of its neighbours.
+//!
+//! The lead is counted in the worker's own events, so that it needs no time scale, and follows the
+//! share of events undone.
+
+/// The share of events undone that the lead is steered to. Less would mean more waiting.
+const UNDO_TARGET: f64 = 0.01;
+/// Events between adjustments: enough for a share of 1% to show.
+const INTERVAL: u64 = 2048;
+
+pub(super) struct Throttle {
+    lead: f64,
+    least_lead: f64,
+    most_lead: f64,
+    /// The lead as a span of simulated time.
+    window: f64,
+    /// The first intervals are short, since there is no window until one has passed.
+    interval: u64,
+    /// The worker's clock and counts when this interval began.
+    since: Option<(f64, u64, u64)>,
+    held_back: bool,
+}
+
+impl Throttle {
+    pub fn new(least_lead: f64, most_lead: f64) -> Self {
+        Self {
+            lead: least_lead,
+            least_lead,
+            most_lead: most_lead.max(least_lead),
+            window: 0.0,
+            interval: 4,
+            since: None,
+            held_back: false,
+        }
+    }
+
+    /// The latest time that may run while the slowest neighbour is at `slowest`.
+    pub fn horizon(&self, slowest: f64) -> f64 {
+        slowest + self.window
+    }
+
+    /// The window was what stopped the worker.
+    pub fn hold_back(&mut self) {
+        self.held_back = true;
+    }
+
+    /// Takes in where the worker is, and how many events it has executed and undone in all.
+    pub fn observe(&mut self, clock: f64, executed: u64, undone: u64) {
+        let (then, executed_then, undone_then) =
+            *self.since.get_or_insert((clock, executed, undone));
+        let events = executed - executed_then;
+        if events < self.interval {
+            return;
+        }
+        let share = (undone - undone_then) as f64 / events as f64;
+        if share > UNDO_TARGET {
+            self.lead = (self.lead * 0.85).max(self.least_lead);
+        } else if self.held_back {
+            self.lead = (self.lead * 1.15).min(self.most_lead);
+        }
+        if clock > then && clock.is_finite() {
+            self.window = self.lead * (clock - then) / events as f64;
+        }
+        self.interval = INTERVAL.min(2 * self.interval);
+        self.since = Some((clock, executed, undone));
+        self.held_back = false;
+    }
+}

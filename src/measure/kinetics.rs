@@ -1,0 +1,40 @@
+//! Energy, momentum, temperature and packing. Sums run in the bodies' order.
+
+use crate::space::{Boundary, Particle, Space, Vector, ball_volume};
+
+pub(crate) struct Kinetics<const D: usize> {
+    pub energy: f64,
+    pub momentum: Vector<D>,
+    /// `None` with no degree of freedom.
+    pub temperature: Option<f64>,
+}
+
+impl<const D: usize> Kinetics<D> {
+    pub fn of(particles: &[Particle<D>], space: &Space<D>) -> Self {
+        let energy_about = |drift: Vector<D>| {
+            0.5 * particles
+                .iter()
+                .map(|p| p.mass * (p.velocity - drift).norm_squared())
+                .sum::<f64>()
+        };
+        let momentum = particles.iter().fold(Vector::ZERO, |sum, p| sum + p.velocity * p.mass);
+        let energy = energy_about(Vector::ZERO);
+        // With no wall, momentum is conserved: the drift is not heat, and takes one body's freedom.
+        let (heat, free) = if space.has(Boundary::Walls) {
+            (energy, particles.len())
+        } else {
+            let mass: f64 = particles.iter().map(|p| p.mass).sum();
+            (energy_about(momentum * (1.0 / mass)), particles.len().saturating_sub(1))
+        };
+        Self { energy, momentum, temperature: (free > 0).then(|| 2.0 * heat / (D * free) as f64) }
+    }
+}
+
+/// The share of the box that the bodies fill, unless it is open.
+pub(crate) fn packing_fraction<const D: usize>(
+    particles: &[Particle<D>],
+    space: &Space<D>,
+) -> Option<f64> {
+    let filled: f64 = particles.iter().map(|particle| ball_volume::<D>(particle.radius)).sum();
+    (!space.has(Boundary::Open)).then(|| filled / space.volume())
+}

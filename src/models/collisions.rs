@@ -1,0 +1,236 @@
+//! Hard disks and spheres: smooth, instantaneous collisions with each other and with walls.
+
+use crate::kernel::{Cause, Key, Outcome};
+use crate::measure::Virial;
+use crate::sector::{Body, Meeting, Model, Solo};
+use crate::space::{Boundary, Contact, Face, Flight, Particle, Space, Vector};
+
+/// The kind of a wall event. At one instant, bodies meet each other first.
+const WALL: u8 = Meeting::KIND + 1;
+/// The default contact time, as a share of the time that the fastest body takes to pass the
+/// smallest one: too short to show in a fluid, and long enough to stop a collapse.
+const CONTACT_TIME: f64 = 1e-6;
+/// Gaps under this share of the largest coordinate are rounding, not room to move.
+const SNUG: f64 = 1e-13;
+
+/// What a body has beside its flight.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Ball {
+    pub mass: f64,
+    /// Its latest collisions in a row with no room to move between them: at least 1 once it has
+    /// collided, which was then at its flight's departure.
+    streak: u32,
+}
+
+pub(crate) struct Collisions<const D: usize> {
+    space: Space<D>,
+    has_walls: bool,
+    restitution: f64,
+    wall_restitution: f64,
+    contact_time: f64,
+    snug: f64,
+    streak_limit: u32,
+    virial: Virial,
+}
+
+/// Totals over the committed events.
+#[derive(Clone, Debug)]
+pub(crate) struct Tally {
+    pub collisions: u64,
+    pub wall_collisions: u64,
+    pub last_collision: f64,
+    pub last_event: f64,
+    pub virial: Virial,
+}
+
+impl<const D: usize> Collisions<D> {
+    /// The rules for these bodies. `restitution` is that between bodies, then that at walls; the
+    /// virial is summed from the time `measure_from`.
+    pub fn new(
+        space: Space<D>,
+        particles: &[Particle<D>],
+        restitution: [f64; 2],
+        contact_time: Option<f64>,
+        measure_from: f64,
+    ) -> Self {
+        let (mut smallest, mut largest, mut heaviest) = (f64::INFINITY, 0.0f64, 0.0f64);
+        let (mut fastest_squared, mut farthest, mut twice_energy) = (0.0f64, 0.0f64, 0.0);
+        for Particle { position, velocity, radius, mass } in particles {
+            smallest = if *radius > 0.0 { smallest.min(*radius) } else { smallest };
+            (largest, heaviest) = (largest.max(*radius), heaviest.max(*mass));
+            fastest_squared = fastest_squared.max(velocity.norm_squared());
+            farthest = position.0.iter().fold(farthest, |far, x| far.max(x.abs()));
+            twice_energy += mass * velocity.norm_squared();
+        }
+        let passing_time = 2.0 * smallest / fastest_squared.sqrt();
+        let default_contact_time =
+            if passing_time.is_finite() { CONTACT_TIME * passing_time } else { 0.0 };
+        Self {
+            space,
+            has_walls: space.has(Boundary::Walls),
+            restitution: restitution[0],
+            wall_restitution: restitution[1],
+            contact_time: contact_time.unwrap_or(default_contact_time),
+            snug: SNUG * (farthest + largest),
+            streak_limit: Key::depth_limit(particles.len()),
+            // No impulse exceeds twice the momentum of the heaviest body with all the energy.
+            virial: Virial::new(
+                measure_from,
+                4.0 * largest * heaviest.sqrt() * twice_energy.sqrt(),
+            ),
+        }
+    }
+
+    /// The body that a particle is at time 0.
+    pub fn body(id: u32, particle: &Particle<D>) -> Body<Ball, D> {
+        let Particle { position: origin, velocity, radius, mass } = *particle;
+        let flight = Flight { origin, velocity, departure: 0.0, radius };
+        Body { flight, state: Ball { mass, streak: 0 }, id, depth: 0 }
+    }
+
+    /// What a body is at `time`.
+    pub fn particle(&self, body: &Body<Ball, D>, time: f64) -> Particle<D> {
+        let Flight { origin: position, velocity, radius, .. } =
+            body.flight.restarted(time, &self.space);
+        Particle { position, velocity, radius, mass: body.state.mass }
+    }
+
+    /// The wall that is hit in an event that is not a meeting.
+    pub fn wall_of(key: Key) -> Face {
+        Face(key.detail() as u8)
+    }
+
+    /// The guard against inelastic collapse: a body that has only just collided is elastic
+    /// (Luding and McNamara's TC model).
+    #[inline(always)]
+    fn is_elastic(&self, body: &Body<Ball, D>, time: f64) -> bool {
+        body.state.streak > 0 && time - body.flight.departure < self.contact_time
+    }
+
+    /// Notes a collision that closes at `speed`, in units of `unit`. Returns whether the body is
+    /// jammed: rounding can leave gaps that let time creep on, so depth alone would not tell.
+    #[inline(always)]
+    fn is_jammed(&self, body: &mut Body<Ball, D>, time: f64, speed: f64, unit: f64) -> bool {
+        let had_room = (time - body.flight.departure) * speed.abs() > self.snug * unit;
+        body.state.streak = if had_room { 1 } else { body.state.streak.saturating_add(1) };
+        body.state.streak > self.streak_limit
+    }
+}
+
+impl<const D: usize> Model<D> for Collisions<D> {
+    type State = Ball;
+    /// `r · Δp` of a collision between bodies.
+    type Report = f64;
+    type Tally = Tally;
+
+    #[inline(always)]
+    fn next_solo(&self, flight: &Flight<D>, _: &Ball) -> Option<Solo> {
+        if !self.has_walls {
+            return None;
+        }
+        let mut first = Solo { time: f64::INFINITY, kind: WALL, detail: 0 };
+        for axis in (0..D).filter(|&axis| self.space.boundary[axis] == Boundary::Walls) {
+            let (speed, low) = (flight.velocity[axis], self.space.origin[axis]);
+            let stop = if speed > 0.0 {
+                low + self.space.size[axis] - flight.radius
+            } else {
+                low + flight.radius
+            };
+            let time = flight.departure + ((stop - flight.origin[axis]) / speed).max(0.0);
+            if speed != 0.0 && time < first.time {
+                (first.time, first.detail) = (time, Face::new(axis, speed > 0.0).0.into());
+            }
+        }
+        (first.time < f64::INFINITY).then_some(first)
+    }
+
+    fn solo(&self, Solo { time, detail, .. }: Solo, body: &mut Body<Ball, D>) -> Outcome<f64> {
+        let axis = Face(detail as u8).axis();
+        let restitution = if self.is_elastic(body, time) { 1.0 } else { self.wall_restitution };
+        let jammed = self.is_jammed(body, time, body.flight.velocity[axis], 1.0);
+        body.flight = body.flight.restarted(time, &self.space);
+        body.flight.velocity[axis] *= -restitution;
+        if jammed { Outcome::Fault(Box::new(Cause::Jam)) } else { Outcome::Report(0.0) }
+    }
+
+    #[inline(always)]
+    fn meet(
+        &self,
+        Contact { time, shift }: Contact,
+        a: &mut Body<Ball, D>,
+        b: &mut Body<Ball, D>,
+    ) -> Outcome<f64> {
+        let elastic =
+            self.restitution == 1.0 || self.is_elastic(a, time) || self.is_elastic(b, time);
+        let restitution = if elastic { 1.0 } else { self.restitution };
+        let mut flights =
+            [a.flight.restarted(time, &self.space), b.flight.restarted(time, &self.space)];
+        let apart = self.space.separation(flights[0].origin, flights[1].origin, shift);
+        let closing = apart.dot(flights[0].velocity - flights[1].velocity).min(0.0);
+        let diameter = a.flight.radius + b.flight.radius;
+        let jammed =
+            self.is_jammed(a, time, closing, diameter) | self.is_jammed(b, time, closing, diameter);
+
+        let masses = [a.state.mass, b.state.mass];
+        let push =
+            -(1.0 + restitution) * closing / (apart.norm_squared() * (masses[0] + masses[1]));
+        repel(&mut flights, masses, apart, push);
+        if apart.dot(flights[0].velocity - flights[1].velocity) < 0.0 {
+            part(&mut flights, masses, apart);
+        }
+        [a.flight, b.flight] = flights;
+        let virial = push * masses[0] * apart.norm_squared() * masses[1];
+        if jammed { Outcome::Fault(Box::new(Cause::Jam)) } else { Outcome::Report(virial) }
+    }
+
+    fn new_tally(&self) -> Tally {
+        let virial = self.virial.clone();
+        Tally { collisions: 0, wall_collisions: 0, last_collision: 0.0, last_event: 0.0, virial }
+    }
+
+    #[inline(always)]
+    fn tally(&self, tally: &mut Tally, key: Key, virial: &f64) {
+        let time = key.time();
+        if key.kind() == WALL {
+            tally.wall_collisions += 1;
+        } else {
+            tally.collisions += 1;
+            tally.last_collision = tally.last_collision.max(time);
+            tally.virial.add(time, *virial);
+        }
+        tally.last_event = tally.last_event.max(time);
+    }
+
+    fn merge(&self, tally: &mut Tally, other: &Tally) {
+        tally.collisions += other.collisions;
+        tally.wall_collisions += other.wall_collisions;
+        tally.last_collision = tally.last_collision.max(other.last_collision);
+        tally.last_event = tally.last_event.max(other.last_event);
+        tally.virial.merge(&other.virial);
+    }
+}
+
+/// Gives two bodies equal and opposite impulses of `push` times both masses times `apart`.
+#[inline(always)]
+fn repel<const D: usize>(
+    flights: &mut [Flight<D>; 2],
+    masses: [f64; 2],
+    apart: Vector<D>,
+    push: f64,
+) {
+    flights[0].velocity = flights[0].velocity + apart * (push * masses[1]);
+    flights[1].velocity = flights[1].velocity - apart * (push * masses[0]);
+}
+
+/// After a graze or a dead collision, rounding can leave a pair still closing, to collide for ever
+/// with nothing changed. This parts them by the least that shows.
+#[cold]
+fn part<const D: usize>(flights: &mut [Flight<D>; 2], masses: [f64; 2], apart: Vector<D>) {
+    let closing = |flights: &[Flight<D>; 2]| apart.dot(flights[0].velocity - flights[1].velocity);
+    let mut push = (-closing(flights) / (apart.norm_squared() * (masses[0] + masses[1])))
+        .max(f64::MIN_POSITIVE);
+    while closing(flights) < 0.0 {
+        repel(flights, masses, apart, push);
+        push *= 2.0;
+    }
+}

@@ -1,0 +1,131 @@
+//! What a run tells those who follow it.
+
+use std::ops::ControlFlow;
+
+use crate::Error;
+use crate::kernel::{Key, Observer};
+use crate::scenario::labels::Labels;
+use crate::scenario::settings::RunSettings;
+use crate::space::{Particle, Space};
+
+/// A committed event, as logs show it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Record {
+    pub time: f64,
+    pub what: Happening,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Happening {
+    /// The lower number comes first.
+    Collision {
+        a: u32,
+        b: u32,
+    },
+    Wall {
+        body: u32,
+        axis: usize,
+        upper: bool,
+    },
+    /// A logical process handled an event.
+    Handled {
+        process: u32,
+        scheduler: u32,
+    },
+}
+
+/// Every body at one instant.
+pub(crate) struct Frame<'a, const D: usize> {
+    pub time: f64,
+    pub space: &'a Space<D>,
+    /// By number, wrapped into a periodic box.
+    pub particles: &'a [Particle<D>],
+    pub labels: &'a Labels,
+}
+
+/// How far a run has come.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The simulated time up to which everything is committed.
+    pub time: f64,
+    /// Collisions committed, or events for a model with no space.
+    pub count: u64,
+    /// The share of the run that is done, from 0 to 1.
+    pub share: f64,
+}
+
+/// Hears a run. Calls come one at a time and in order, though not always on the same thread. An
+/// error ends the run.
+pub(crate) trait Audience: Send {
+    /// The input is good, and the first event is about to run.
+    fn begin(&mut self) -> Result<(), Error> {
+        Ok(())
+    }
+
+    /// Whether `event` is to be called. A run pays nothing for events that nobody hears.
+    fn hears_events(&self) -> bool {
+        false
+    }
+
+    fn event(&mut self, _record: Record, _labels: &Labels) -> Result<(), Error> {
+        Ok(())
+    }
+
+    /// The bodies at one of the trajectory's times.
+    fn frame<const D: usize>(&mut self, _frame: &Frame<D>) -> Result<(), Error> {
+        Ok(())
+    }
+
+    /// The bodies at the end.
+    fn last<const D: usize>(&mut self, _frame: &Frame<D>) -> Result<(), Error> {
+        Ok(())
+    }
+
+    /// Called thousands of times a second.
+    fn progress(&mut self, _progress: Progress) -> Result<(), Error> {
+        Ok(())
+    }
+
+    fn note(&mut self, _note: &str) {}
+}
+
+/// Passes a run's committed stream on to an audience.
+pub(super) struct Ears<'a, A, R> {
+    pub audience: &'a mut A,
+    pub labels: &'a Labels,
+    pub happening: fn(Key, &R) -> Happening,
+    pub run: RunSettings,
+    /// The count at the last pause.
+    pub counted: u64,
+    /// Why the audience wants the run to end.
+    pub error: Option<Error>,
+}
+
+impl<A: Audience, R> Ears<'_, A, R> {
+    fn keep(&mut self, result: Result<(), Error>) -> ControlFlow<()> {
+        self.error = self.error.take().or(result.err());
+        if self.error.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+}
+
+impl<A: Audience, R> Observer<R> for Ears<'_, A, R> {
+    fn hears_events(&self) -> bool {
+        self.audience.hears_events()
+    }
+
+    fn event(&mut self, key: Key, report: &R) -> ControlFlow<()> {
+        let record = Record { time: key.time(), what: (self.happening)(key, report) };
+        let result = self.audience.event(record, self.labels);
+        self.keep(result)
+    }
+
+    fn advance(&mut self, time: f64, counted: u64) -> ControlFlow<()> {
+        let count = self.counted + counted;
+        let by_time = self.run.until.map_or(0.0, |until| time / until);
+        let by_count = self.run.collisions.map_or(0.0, |limit| count as f64 / limit as f64);
+        let result =
+            self.audience.progress(Progress { time, count, share: by_time.max(by_count).min(1.0) });
+        self.keep(result)
+    }
+}

@@ -1,0 +1,185 @@
+//! A run of colliding bodies, from pause to pause.
+
+use std::time::Instant;
+
+use super::audience::Ears;
+use super::division::{Load, Plan};
+use super::frames::{Camera, particles_at};
+use super::patience::Patience;
+use super::{Audience, Frame, Happening};
+use crate::Error;
+use crate::kernel::memory::HugeVec;
+use crate::kernel::{Cause, Fault, Goal, Key};
+use crate::measure::{Kinetics, digest_particles, packing_fraction};
+use crate::models::{Collisions, Tally};
+use crate::scenario::labels::Labels;
+use crate::scenario::settings::{Bodies, CollisionSettings};
+use crate::scenario::start::Start;
+use crate::scenario::summary::Physics;
+use crate::scenario::{Engine, Scenario, Summary};
+use crate::sector::{Meeting, Totals, World};
+use crate::space::{Boundary, Particle, Space};
+
+pub(super) fn simulate<const D: usize>(
+    scenario: &Scenario,
+    settings: &Bodies,
+    audience: &mut impl Audience,
+) -> Result<Summary, Error> {
+    let began = Instant::now();
+    let Start { space, particles, labels, notes } = settings.place::<D>(scenario.seed)?;
+    let (count, initial_energy) = (particles.len(), Kinetics::of(&particles, &space).energy);
+    let mut plan = Plan::new(scenario, Load::Bodies(count))?;
+    let CollisionSettings { restitution, wall_restitution, contact_time } = settings.collisions;
+    let model = Collisions::new(
+        space,
+        &particles,
+        [restitution, wall_restitution],
+        contact_time,
+        settings.measure_from,
+    );
+    let patience = scenario.run.until.is_none().then(|| Patience::new(&space, &particles));
+    let mut bodies = HugeVec::with_capacity(count);
+    bodies.extend((0..).zip(particles).map(|(id, particle)| Collisions::body(id, &particle)));
+    let mut world = World::new(&model, space, bodies, plan.division);
+    plan.fit(world.sectors());
+    notes.iter().chain(&plan.notes).for_each(|note| audience.note(note));
+    audience.begin()?;
+
+    let setup_seconds = began.elapsed().as_secs_f64();
+    let mut camera = Camera::new(scenario, &model, &space, count);
+    let mut ears = Ears {
+        audience,
+        labels: &labels,
+        happening: happening::<D>,
+        run: scenario.run,
+        counted: 0,
+        error: None,
+    };
+    let time = run_to_end(&mut world, &mut ears, &mut camera, patience)?;
+    let seconds = [setup_seconds, began.elapsed().as_secs_f64() - setup_seconds];
+
+    let Totals { tally, effort, counts } = world.totals();
+    let particles = particles_at(&model, world.into_bodies(), count, time);
+    let last = Frame { time, space: &space, particles: &particles, labels: &labels };
+    camera.finish(&last, audience)?;
+    audience.last(&last)?;
+    let elastic = restitution == 1.0 && (wall_restitution == 1.0 || !space.has(Boundary::Walls));
+    Ok(Summary {
+        digest: digest_particles(&particles),
+        time,
+        physics: Some(physics(&particles, &space, tally, time, initial_energy, elastic)),
+        events: None,
+        engine: Engine {
+            pair_tests: effort.pair_tests,
+            crossings: effort.crossings,
+            ..plan.engine_after(&counts, seconds)
+        },
+    })
+}
+
+/// Runs until a stop condition is met, pausing for frames, and returns the time.
+fn run_to_end<const D: usize>(
+    world: &mut World<Collisions<D>, D>,
+    ears: &mut Ears<impl Audience, f64>,
+    camera: &mut Camera<D>,
+    mut patience: Option<Patience<D>>,
+) -> Result<f64, Error> {
+    let (until, quota) = (ears.run.until, ears.run.collisions);
+    loop {
+        let deadline = patience.as_ref().map(Patience::deadline);
+        let time =
+            [until, deadline, camera.next_time()].into_iter().flatten().fold(f64::MAX, f64::min);
+        let goal =
+            Goal { before: Key::end_of(time), count: quota.map(|quota| quota - ears.counted) };
+        let pause = world.run(goal, ears).map_err(|fault| explain::<D>(fault, ears.labels))?;
+        ears.error.take().map_or(Ok(()), Err)?;
+        ears.counted += pause.counted;
+        if quota == Some(ears.counted) {
+            return Ok(pause.at.time());
+        }
+        if camera.next_time() == Some(time) {
+            camera.shoot(world, ears.labels, ears.audience)?;
+        }
+        if until == Some(time) {
+            return Ok(time);
+        }
+        let Some(patience) = &mut patience else { continue };
+        if pause.exhausted || (deadline == Some(time) && !patience.renew(world)) {
+            let counted = ears.counted;
+            ears.audience.note(&format!(
+                "no collision is in sight after the first {counted}, so the run ends at its last event; set run.until to go on"
+            ));
+            return Ok(world.totals().tally.last_event);
+        }
+    }
+}
+
+fn happening<const D: usize>(key: Key, _virial: &f64) -> Happening {
+    match Meeting::of(key) {
+        Some(Meeting { bodies: [a, b], .. }) => Happening::Collision { a, b },
+        None => {
+            let face = Collisions::<D>::wall_of(key);
+            Happening::Wall { body: key.subject(), axis: face.axis(), upper: face.is_upper() }
+        }
+    }
+}
+
+fn explain<const D: usize>(Fault { key, cause }: Fault, labels: &Labels) -> Error {
+    let time = key.time();
+    match cause {
+        Cause::Jam => {
+            let who = match Meeting::of(key) {
+                Some(Meeting { bodies: [a, b], .. }) => {
+                    format!("bodies {} and {} are", labels.describe(a), labels.describe(b))
+                }
+                None => format!("body {} is", labels.describe(key.subject())),
+            };
+            Error::failure(format!("a jam at time {time}: {who} colliding without end, with no room to move"))
+                .mend("leave a gap between the bodies or at the walls; if they are inelastic, raise collisions.contact_time")
+        }
+        Cause::Misuse(what) | Cause::Crash(what) => {
+            Error::failure(format!("the run crashed after time {time}: {what}"))
+        }
+    }
+}
+
+fn physics<const D: usize>(
+    particles: &[Particle<D>],
+    space: &Space<D>,
+    tally: Tally,
+    time: f64,
+    initial_kinetic_energy: f64,
+    elastic: bool,
+) -> Physics {
+    let (kinetics, bodies) = (Kinetics::of(particles, space), particles.len() as f64);
+    let measured = tally.virial.span(time).filter(|_| tally.virial.collisions > 0);
+    let mean_free_time =
+        measured.map(|span| bodies * span / (2.0 * tally.virial.collisions as f64));
+    // Pressure belongs to a steady state in a closed box.
+    let steady = kinetics
+        .temperature
+        .filter(|&temperature| temperature > 0.0 && elastic && !space.has(Boundary::Open));
+    let state = steady.zip(tally.virial.rate(time)).map(|(temperature, virial)| {
+        let ideal = bodies * temperature;
+        let compressibility = 1.0 + virial.mean / (D as f64 * ideal);
+        (
+            compressibility * ideal / space.volume(),
+            compressibility,
+            virial.error / (D as f64 * ideal),
+        )
+    });
+    Physics {
+        bodies: particles.len() as u64,
+        packing_fraction: packing_fraction(particles, space),
+        collisions: tally.collisions,
+        wall_collisions: tally.wall_collisions,
+        kinetic_energy: kinetics.energy,
+        initial_kinetic_energy,
+        momentum: kinetics.momentum.0.to_vec(),
+        temperature: kinetics.temperature,
+        pressure: state.map(|state| state.0),
+        compressibility: state.map(|state| state.1),
+        compressibility_error: state.map(|state| state.2),
+        mean_free_time,
+    }
+}

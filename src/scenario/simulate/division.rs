@@ -1,0 +1,142 @@
+//! Choosing the mode, the threads, the sectors and the vector width, and reporting what they cost.
+
+use crate::Error;
+use crate::kernel::{Counts, Optimism, Schedule};
+use crate::scenario::settings::{Mode, Sectoring, Vectors};
+use crate::scenario::summary::RollbackSizes;
+use crate::scenario::{Engine, Scenario};
+use crate::sector::Division;
+use crate::space::Instructions;
+use crate::sync::cores;
+
+/// How much there is to divide.
+#[derive(Clone, Copy)]
+pub(super) enum Load {
+    Bodies(usize),
+    Processes(usize),
+}
+
+impl Load {
+    /// The most threads that each gain more than they cost. The shares are where two threads
+    /// overtook one; `docs/performance.md` has the figures.
+    fn useful_threads(self) -> usize {
+        match self {
+            Self::Bodies(count) => count / 1500,
+            Self::Processes(count) => count / 1000,
+        }
+    }
+}
+
+pub(super) struct Plan {
+    pub division: Division,
+    pub notes: Vec<String>,
+    /// Whether the user asked for this many sectors or threads, and should hear if they do not fit.
+    insisted: bool,
+}
+
+impl Plan {
+    pub fn new(scenario: &Scenario, load: Load) -> Result<Self, Error> {
+        let run = &scenario.run;
+        let threads = match (run.mode, run.threads.unwrap_or_else(cores)) {
+            (Mode::Sequential, _) => 1,
+            (Mode::TimeWarp, threads) => threads,
+            (Mode::Auto, threads) => threads.min(cores()).min(load.useful_threads()).max(1),
+        };
+        let wished = match scenario.sectoring {
+            Sectoring::None => Some(1),
+            Sectoring::Fixed { sectors } => sectors,
+        };
+        let sectors = wished.unwrap_or(threads);
+        let schedule = if run.mode == Mode::TimeWarp || threads.min(sectors) > 1 {
+            let mut optimism = Optimism::new(threads, run.rollback);
+            if let Some(timing) = run.seeded {
+                Schedule::Seeded(optimism, timing)
+            } else {
+                optimism.share_cores(cores());
+                Schedule::Threads(optimism)
+            }
+        } else {
+            Schedule::Sequential
+        };
+        let division = Division { sectors, schedule, instructions: instructions(run.vectors)? };
+        Ok(Self {
+            division,
+            notes: Vec::new(),
+            insisted: wished.is_some() || run.mode == Mode::TimeWarp,
+        })
+    }
+
+    /// Takes note of how many sectors there turned out to be.
+    pub fn fit(&mut self, sectors: usize) {
+        let wished = std::mem::replace(&mut self.division.sectors, sectors);
+        if self.insisted && sectors < wished {
+            self.notes.push(format!("there is room for {sectors} of the {wished} sectors"));
+        }
+        let workers = self.division.schedule.workers();
+        if self.insisted && sectors < workers {
+            self.notes.push(format!(
+                "each thread needs a sector, so {sectors} of the {workers} will run"
+            ));
+        }
+    }
+
+    /// The summary's `engine`, before anything has run.
+    pub fn engine(&self) -> Engine {
+        let Division { sectors, schedule, instructions } = self.division;
+        Engine {
+            mode: if matches!(schedule, Schedule::Sequential) { "sequential" } else { "timewarp" },
+            threads: schedule.workers().min(sectors),
+            sectors,
+            vectors: instructions.name(),
+            ..Engine::default()
+        }
+    }
+
+    /// The same after a run, with its seconds of set-up and of looping.
+    pub fn engine_after(&self, counts: &Counts, [setup_seconds, loop_seconds]: [f64; 2]) -> Engine {
+        let bars = counts.rollback_sizes.iter().flat_map(|sizes| sizes.iter_log(2, 2.0));
+        let bars = bars.map(|bar| RollbackSizes {
+            up_to: bar.value_iterated_to(),
+            count: bar.count_since_last_iteration(),
+        });
+        let seeded = matches!(self.division.schedule, Schedule::Seeded(..));
+        Engine {
+            setup_seconds,
+            loop_seconds: if seeded { counts.simulated_seconds } else { loop_seconds },
+            events_executed: counts.executed,
+            events_undone: counts.undone,
+            messages: counts.messages,
+            anti_messages: counts.anti_messages,
+            gvt_rounds: counts.gvt_rounds,
+            peak_memory_bytes: peak_memory(),
+            rollback_sizes: bars.collect(),
+            ..self.engine()
+        }
+    }
+}
+
+fn instructions(vectors: Vectors) -> Result<Instructions, Error> {
+    let wanted = match vectors {
+        Vectors::Auto => {
+            return Ok(Instructions::available().last().unwrap_or(Instructions::Scalar));
+        }
+        Vectors::Scalar => Instructions::Scalar,
+        Vectors::Avx2 => Instructions::Avx2,
+        Vectors::Avx512 => Instructions::Avx512,
+        Vectors::Neon => Instructions::Neon,
+    };
+    Instructions::available().find(|&set| set == wanted).ok_or_else(|| {
+        let choices: Vec<_> = Instructions::available().map(Instructions::name).collect();
+        Error::input(format!("this processor has no {}", wanted.name()))
+            .at("run.vectors")
+            .mend(format!("use auto, {}; all give the same result", choices.join(", ")))
+    })
+}
+
+/// The process's high-water mark of resident memory, on Linux.
+fn peak_memory() -> Option<u64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let kibibytes =
+        status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB"))?;
+    Some(kibibytes.parse::<u64>().ok()? * 1024)
+}

@@ -1,0 +1,119 @@
+//! Taking the trajectory's frames.
+
+use super::{Audience, Frame};
+use crate::Error;
+use crate::models::{Ball, Collisions};
+use crate::scenario::Scenario;
+use crate::scenario::labels::Labels;
+use crate::scenario::settings::FrameTimes;
+use crate::sector::{Body, World};
+use crate::space::{Particle, Space, Vector};
+
+/// What the bodies are at `time`, by number.
+pub(super) fn particles_at<const D: usize>(
+    model: &Collisions<D>,
+    bodies: impl Iterator<Item = Body<Ball, D>>,
+    count: usize,
+    time: f64,
+) -> Vec<Particle<D>> {
+    let blank = Particle { position: Vector::ZERO, velocity: Vector::ZERO, radius: 0.0, mass: 0.0 };
+    let mut particles = vec![blank; count];
+    bodies.for_each(|body| particles[body.id as usize] = model.particle(&body, time));
+    particles
+}
+
+/// A run with no `until` may turn out to have ended at its last event, before a frame that it has
+/// already paused for. So there, frames are held back until a later event shows that they belong.
+pub(super) struct Camera<'a, const D: usize> {
+    times: Option<&'a FrameTimes>,
+    until: Option<f64>,
+    model: &'a Collisions<D>,
+    space: &'a Space<D>,
+    count: usize,
+    /// The frames that have been paused for, and those that have been shown.
+    taken: usize,
+    shown: usize,
+    /// The bodies of the frames that are held back, and the time of the last event before them.
+    held: (Vec<Body<Ball, D>>, f64),
+}
+
+impl<'a, const D: usize> Camera<'a, D> {
+    pub fn new(
+        scenario: &'a Scenario,
+        model: &'a Collisions<D>,
+        space: &'a Space<D>,
+        count: usize,
+    ) -> Self {
+        let times = scenario.output.trajectory.as_ref().map(|(_, times)| times);
+        let held = (Vec::new(), f64::NAN);
+        Self { times, until: scenario.run.until, model, space, count, taken: 0, shown: 0, held }
+    }
+
+    pub fn next_time(&self) -> Option<f64> {
+        self.time_of(self.taken)
+    }
+
+    /// Takes the next frame, for which the world has paused.
+    pub fn shoot(
+        &mut self,
+        world: &World<Collisions<D>, D>,
+        labels: &Labels,
+        audience: &mut impl Audience,
+    ) -> Result<(), Error> {
+        if self.until.is_some() {
+            self.show(world.bodies(), labels, audience)?;
+            self.shown += 1;
+        } else {
+            let last_event = world.totals().tally.last_event;
+            if last_event != self.held.1 {
+                self.show_held(f64::INFINITY, labels, audience)?;
+                self.held = (world.bodies().collect(), last_event);
+            }
+        }
+        self.taken += 1;
+        Ok(())
+    }
+
+    /// Shows the frames that are left, up to the end of the run.
+    pub fn finish(mut self, last: &Frame<D>, audience: &mut impl Audience) -> Result<(), Error> {
+        self.show_held(last.time, last.labels, audience)?;
+        if self.time_of(self.shown) == Some(last.time) { audience.frame(last) } else { Ok(()) }
+    }
+
+    fn show_held(
+        &mut self,
+        before: f64,
+        labels: &Labels,
+        audience: &mut impl Audience,
+    ) -> Result<(), Error> {
+        while self.shown < self.taken && self.time_of(self.shown) < Some(before) {
+            self.show(self.held.0.iter().copied(), labels, audience)?;
+            self.shown += 1;
+        }
+        Ok(())
+    }
+
+    fn show(
+        &self,
+        bodies: impl Iterator<Item = Body<Ball, D>>,
+        labels: &Labels,
+        audience: &mut impl Audience,
+    ) -> Result<(), Error> {
+        let time = self.time_of(self.shown).expect("a frame that was taken");
+        let particles = &particles_at(self.model, bodies, self.count, time);
+        audience.frame(&Frame { time, space: self.space, particles, labels })
+    }
+
+    fn time_of(&self, frame: usize) -> Option<f64> {
+        match self.times? {
+            FrameTimes::Listed(times) => times.get(frame).copied(),
+            FrameTimes::Every(interval) => {
+                // To 15 digits, the third frame at intervals of 0.1 is at 0.3 as the user means.
+                let time: f64 = format!("{:.14e}", frame as f64 * interval).parse().ok()?;
+                Some(
+                    self.until.filter(|until| (time - until).abs() < 1e-14 * until).unwrap_or(time),
+                )
+            }
+        }
+    }
+}

@@ -1,0 +1,30 @@
+//! Running a scenario, with no knowledge of files or terminals.
+
+mod audience;
+mod bodies;
+mod division;
+mod frames;
+mod patience;
+mod phold;
+mod preview;
+
+pub use audience::Progress;
+pub(crate) use audience::{Audience, Frame, Happening, Record};
+pub use preview::Preview;
+
+use super::settings::Subject;
+use super::{Scenario, Summary};
+use crate::Error;
+
+impl Scenario {
+    /// Runs the scenario. Frames are taken if `output.trajectory` is set.
+    pub(crate) fn simulate(&self, audience: &mut impl Audience) -> Result<Summary, Error> {
+        match &self.subject {
+            Subject::Bodies(bodies) if bodies.dimensions == 2 => {
+                bodies::simulate::<2>(self, bodies, audience)
+            }
+            Subject::Bodies(bodies) => bodies::simulate::<3>(self, bodies, audience),
+            Subject::Phold(phold) => phold::simulate(self, phold, audience),
+        }
+    }
+}

@@ -1,0 +1,203 @@
+//! The bodies that a sector sees, each in a slot of two cache lines: its flight, which neighbours
+//! read, and the rest.
+
+use rustc_hash::FxHashMap;
+
+use super::Body;
+use super::region::Zone;
+use crate::kernel::Key;
+use crate::kernel::memory::HugeVec;
+use crate::space::{Face, Line, Place, Shift};
+
+/// Where a sector keeps a body.
+pub(super) type Slot = u32;
+
+/// A count of a sector's predictions, in place of cancelling them. It rises, undo included.
+pub(super) type Tick = u32;
+
+/// A body's item in the queue. It is void once the body has been predicted again.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Ticket {
+    pub slot: Slot,
+    pub tick: Tick,
+}
+
+/// What a body's ticket is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Next {
+    Meeting(Shift),
+    Solo,
+    Crossing(Face),
+}
+
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+pub(super) struct Record<S, const D: usize> {
+    pub state: S,
+    pub id: u32,
+    pub depth: u32,
+    pub place: Place<D>,
+    pub zone: Zone,
+    /// Where its cell is stored.
+    pub index: u32,
+    pub next: Next,
+    /// The first body that it is due to touch, even if something else comes sooner; or itself.
+    pub partner: Slot,
+    pub predicted: Tick,
+    /// Predictions of meeting it that were made up to this tick are void.
+    pub written: Tick,
+}
+
+/// A body and where it is: what a write replaces, and what a message carries.
+#[derive(Clone, Copy)]
+pub(super) struct Placed<S, const D: usize> {
+    pub body: Body<S, D>,
+    pub place: Place<D>,
+}
+
+pub(super) struct Roster<S: Copy, const D: usize> {
+    pub lines: HugeVec<Line>,
+    pub records: HugeVec<Record<S, D>>,
+    pub tick: Tick,
+    /// The slots of bodies that have been out of the interior. No message can name another.
+    slots: FxHashMap<u32, Slot>,
+    /// Slots whose bodies went out of sight, and a key no earlier than their last write.
+    left: FxHashMap<Slot, Key>,
+    free: Vec<Slot>,
+}
+
+impl<S: Copy, const D: usize> Roster<S, D> {
+    pub fn with_capacity(capacity: usize) -> Self {
+        Self {
+            lines: HugeVec::with_capacity(capacity),
+            records: HugeVec::with_capacity(capacity),
+            tick: 0,
+            slots: FxHashMap::default(),
+            left: FxHashMap::default(),
+            free: Vec::new(),
+        }
+    }
+
+    /// Gives a new body a slot.
+    #[inline(always)]
+    pub fn enrol(
+        &mut self,
+        Placed { body, place }: &Placed<S, D>,
+        (zone, index): (Zone, u32),
+    ) -> Slot {
+        let slot = self.free.pop().unwrap_or(self.lines.len() as Slot);
+        let Body { state, id, depth, .. } = *body;
+        let (predicted, written) = (self.tick, self.tick);
+        let record = Record {
+            state,
+            id,
+            depth,
+            place: *place,
+            zone,
+            index,
+            next: Next::Solo,
+            partner: slot,
+            predicted,
+            written,
+        };
+        if slot as usize == self.lines.len() {
+            self.lines.push(Line::new(&body.flight));
+            self.records.push(record);
+        } else {
+            (self.lines[slot as usize], self.records[slot as usize]) =
+                (Line::new(&body.flight), record);
+        }
+        if zone != Zone::Interior {
+            self.publish(slot);
+        }
+        slot
+    }
+
+    /// Lets messages find a body.
+    pub fn publish(&mut self, slot: Slot) {
+        self.slots.insert(self.record(slot).id, slot);
+    }
+
+    pub fn find(&self, id: u32) -> Option<Slot> {
+        self.slots.get(&id).copied()
+    }
+
+    /// Notes that a write at `key`, or the undoing of one, left a body out of sight.
+    pub fn leave(&mut self, slot: Slot, key: Key) {
+        self.left.insert(slot, key);
+    }
+
+    /// Frees the slots of bodies that no undo can bring back.
+    pub fn forget_before(&mut self, committed: Key) {
+        self.left.retain(|&slot, &mut key| {
+            let record = &self.records[slot as usize];
+            if record.zone == Zone::Unseen && key < committed {
+                self.slots.remove(&record.id);
+                self.free.push(slot);
+            }
+            record.zone == Zone::Unseen && key >= committed
+        });
+    }
+
+    #[inline(always)]
+    pub fn record(&self, slot: Slot) -> &Record<S, D> {
+        &self.records[slot as usize]
+    }
+
+    #[inline(always)]
+    pub fn body(&self, slot: Slot) -> Body<S, D> {
+        let Record { state, id, depth, .. } = *self.record(slot);
+        Body { flight: self.lines[slot as usize].flight(), state, id, depth }
+    }
+
+    #[inline(always)]
+    pub fn placed(&self, slot: Slot) -> Placed<S, D> {
+        Placed { body: self.body(slot), place: self.record(slot).place }
+    }
+
+    /// Replaces a body, which voids the predictions of meeting it. It stays in its cell.
+    #[inline(always)]
+    pub fn rewrite(&mut self, slot: Slot, body: &Body<S, D>, wind: [i32; D]) {
+        self.lines[slot as usize] = Line::new(&body.flight);
+        let record = &mut self.records[slot as usize];
+        (record.state, record.depth, record.place.wind, record.written) =
+            (body.state, body.depth, wind, self.tick);
+    }
+
+    /// Voids a body's ticket, and gives it a new one.
+    #[inline(always)]
+    pub fn new_ticket(&mut self, slot: Slot) -> Ticket {
+        self.tick += 1;
+        self.records[slot as usize].predicted = self.tick;
+        Ticket { slot, tick: self.tick }
+    }
+
+    #[inline(always)]
+    pub fn is_valid(&self, ticket: Ticket) -> bool {
+        self.record(ticket.slot).predicted == ticket.tick
+    }
+
+    /// Whether a body's partner is as it was when the meeting was predicted.
+    #[inline(always)]
+    pub fn partner_is_unchanged(&self, record: &Record<S, D>) -> bool {
+        self.record(record.partner).written < record.predicted
+    }
+
+    /// The least depth of an event that follows from a body's flight at `time`.
+    #[inline(always)]
+    pub fn depth_at(&self, slot: Slot, time: f64) -> u32 {
+        if self.lines[slot as usize].departure() == time { self.record(slot).depth } else { 0 }
+    }
+
+    /// The bodies in the sector's own cells.
+    pub fn own_bodies(&self) -> impl Iterator<Item = Body<S, D>> {
+        (0..self.lines.len() as Slot)
+            .filter(|&slot| self.record(slot).zone.is_own())
+            .map(|slot| self.body(slot))
+    }
+
+    pub fn into_own_bodies(self) -> impl Iterator<Item = Body<S, D>> {
+        (0..self.lines.len() as Slot)
+            .filter_map(move |slot| self.record(slot).zone.is_own().then(|| self.body(slot)))
+    }
+}

@@ -1,0 +1,326 @@
+//! The fine cells that keep a body's search for partners local.
+//!
+//! Every cell is wider than the reach by a margin, so bodies that touch are in adjacent cells even
+//! after rounding, and a crossing never reveals a contact at that same instant. Cells are even
+//! where the bodies are; along an axis on which they bunch, the edges follow their quantiles, so
+//! memory follows the bodies and not the volume. No choice made here can change a result.
+
+use std::array::from_fn;
+
+use super::{Boundary, Flight, Space, Vector};
+
+/// Cells exceed the reach by this share: far above rounding, and too small to cost anything.
+const MARGIN: f64 = 1e-4;
+/// And by this share of the largest coordinate, for small bodies far from the origin.
+const RESOLUTION: f64 = 1e-13;
+/// Bodies in a cell, where the reach allows. Fewer mean more crossings, and more mean more pair
+/// tests; this was the fastest for dilute fluids.
+const OCCUPANCY: f64 = 0.7;
+const MOST_CELLS_PER_AXIS: usize = 60_000;
+/// With more cells than this to a period, two adjacent ones span less than half of it.
+const WIDE: f64 = 4.5;
+/// With more than this, so does their diagonal.
+const ROOMY: f64 = 7.0;
+
+pub(crate) type Cell<const D: usize> = [u16; D];
+
+/// Where a flight is: in `cell`, after `wind` trips round the box along each axis.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Place<const D: usize> {
+    pub cell: Cell<D>,
+    pub wind: [i32; D],
+}
+
+/// One of a cell's or a box's faces.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Face(pub u8);
+
+impl Face {
+    #[inline(always)]
+    pub fn new(axis: usize, upper: bool) -> Self {
+        Self(2 * axis as u8 + u8::from(upper))
+    }
+
+    #[inline(always)]
+    pub fn axis(self) -> usize {
+        usize::from(self.0 / 2)
+    }
+
+    #[inline(always)]
+    pub fn is_upper(self) -> bool {
+        self.0 % 2 == 1
+    }
+}
+
+pub(crate) struct Grid<const D: usize> {
+    pub space: Space<D>,
+    /// Along an axis that is not periodic, the outermost edges are at infinity.
+    edges: [Vec<f64>; D],
+}
+
+impl<const D: usize> Grid<D> {
+    /// A grid for `count` bodies that touch at up to `reach`, fitted to a sample of their positions.
+    pub fn fit(space: &Space<D>, reach: f64, count: usize, sample: &[Vector<D>]) -> Self {
+        let spreads: [Spread; D] = from_fn(|axis| Spread::new(space, axis, sample));
+        let largest = spreads
+            .iter()
+            .map(|spread| spread.low.abs().max(spread.high.abs()))
+            .fold(0.0, f64::max);
+        let least = (reach * (1.0 + MARGIN) + largest * RESOLUTION).max(f64::MIN_POSITIVE);
+
+        // The width that gives the wanted number of cells. An axis thinner than that has one.
+        let mut lengths = spreads.each_ref().map(|spread| spread.length);
+        lengths.sort_by(f64::total_cmp);
+        let width_over = |thick: &[f64]| {
+            let root = 1.0 / thick.len() as f64;
+            thick.iter().map(|length| length.powf(root)).product::<f64>()
+                * (OCCUPANCY / count as f64).powf(root)
+        };
+        let fitting = (0..D).map(|thin| (lengths[thin], width_over(&lengths[thin..])));
+        let width = fitting.filter(|(length, width)| length > width).map(|fit| fit.1).next();
+        let width = width.unwrap_or(f64::INFINITY).max(least);
+        Self { space: *space, edges: spreads.map(|spread| spread.edges(width, least)) }
+    }
+
+    #[inline(always)]
+    pub fn cells_along(&self, axis: usize) -> usize {
+        self.edges[axis].len() - 1
+    }
+
+    pub fn is_periodic(&self, axis: usize) -> bool {
+        self.space.boundary[axis] == Boundary::Periodic
+    }
+
+    /// Whether, for bodies in adjacent cells, only the nearest image can be touched.
+    pub fn is_wide(&self) -> bool {
+        (0..D)
+            .all(|axis| !self.is_periodic(axis) || self.widest(axis) * WIDE < self.space.size[axis])
+    }
+
+    /// Whether that still holds for a pair that is closing and was once in adjacent cells.
+    pub fn is_roomy(&self) -> bool {
+        let widest = (0..D).map(|axis| self.widest(axis)).fold(0.0, f64::max);
+        (0..D).all(|axis| !self.is_periodic(axis) || widest * ROOMY < self.space.size[axis])
+    }
+
+    fn widest(&self, axis: usize) -> f64 {
+        let (low, high) = match self.space.boundary[axis] {
+            Boundary::Open => (f64::NEG_INFINITY, f64::INFINITY),
+            _ => (self.space.origin[axis], self.space.origin[axis] + self.space.size[axis]),
+        };
+        self.edges[axis]
+            .windows(2)
+            .map(|cell| cell[1].min(high) - cell[0].max(low))
+            .fold(0.0, f64::max)
+    }
+
+    /// The place of a point, which may be outside a periodic box.
+    pub fn locate(&self, point: Vector<D>) -> Place<D> {
+        let inside = self.space.wrap(point);
+        let cell = from_fn(|axis| {
+            let inner = &self.edges[axis][1..self.cells_along(axis)];
+            inner.partition_point(|&edge| edge <= inside[axis]) as u16
+        });
+        let wind =
+            |axis: usize| ((point[axis] - inside[axis]) / self.space.size[axis]).round() as i32;
+        Place { cell, wind: if inside == point { [0; D] } else { from_fn(wind) } }
+    }
+
+    /// The wind of a flight that starts at `origin`, in the box, while its body is in `cell`. It is
+    /// not zero only if the body has slipped over the box's face and is yet to cross.
+    #[inline(always)]
+    pub fn wind_at(&self, cell: Cell<D>, origin: Vector<D>) -> [i32; D] {
+        from_fn(|axis| {
+            let edges = &self.edges[axis][usize::from(cell[axis])..][..2];
+            let half = 0.5 * self.space.size[axis];
+            let twice_off_centre = (origin[axis] - edges[0]) + (origin[axis] - edges[1]);
+            let slipped = twice_off_centre.abs() > 2.0 * half && self.is_periodic(axis);
+            if slipped && self.cells_along(axis) > 1 { twice_off_centre.signum() as i32 } else { 0 }
+        })
+    }
+
+    /// When and where a flight leaves its cell. The time is infinite if it never does.
+    #[inline(always)]
+    pub fn exit(&self, flight: &Flight<D>, place: &Place<D>) -> (f64, Face) {
+        let (mut soonest, mut face) = (f64::INFINITY, Face(0));
+        for axis in 0..D {
+            let speed = flight.velocity[axis];
+            let upper = speed > 0.0;
+            let edge = self.edges[axis][usize::from(place.cell[axis]) + usize::from(upper)];
+            let edge = edge + f64::from(place.wind[axis]) * self.space.size[axis];
+            let wait = (edge - flight.origin[axis]) / speed;
+            let sooner = (wait < soonest) & (speed != 0.0);
+            soonest = std::hint::select_unpredictable(sooner, wait, soonest);
+            face = std::hint::select_unpredictable(sooner, Face::new(axis, upper), face);
+        }
+        (flight.departure + soonest, face)
+    }
+
+    /// The place beyond a face.
+    #[inline(always)]
+    pub fn beyond(&self, place: &Place<D>, face: Face) -> Place<D> {
+        let step = if face.is_upper() { 1 } else { -1 };
+        let mut next = *place;
+        for axis in 0..D {
+            let step = if axis == face.axis() { step } else { 0 };
+            let (layer, laps) = self.step(axis, place.cell[axis], step);
+            (next.cell[axis], next.wind[axis]) = (layer, place.wind[axis].wrapping_add(laps));
+        }
+        next
+    }
+
+    /// The layer one step or none from `layer`, were the axis periodic, and the laps that takes.
+    #[inline(always)]
+    pub fn step(&self, axis: usize, layer: u16, step: i32) -> (u16, i32) {
+        let (next, count) = (i32::from(layer) + step, self.cells_along(axis) as i32);
+        let laps = i32::from(next == count) - i32::from(next < 0);
+        ((next - laps * count) as u16, laps)
+    }
+
+    /// Visits a cell and those that adjoin it, with the laps to each. A narrow box repeats cells.
+    #[inline(always)]
+    pub fn around(&self, cell: Cell<D>, mut visit: impl FnMut(Cell<D>, [i32; D])) {
+        let steps: [_; D] = from_fn(|axis| {
+            [-1, 0, 1].map(|step| {
+                Some(self.step(axis, cell[axis], step))
+                    .filter(|to| to.1 == 0 || self.is_periodic(axis))
+            })
+        });
+        let middle: &[_] = if D == 3 { &steps[1] } else { &[Some((0, 0))] };
+        for first in steps[0].iter().flatten() {
+            for second in middle.iter().flatten() {
+                for last in steps[D - 1].iter().flatten() {
+                    let along = |axis| {
+                        if axis == 0 {
+                            first
+                        } else if axis == D - 1 {
+                            last
+                        } else {
+                            second
+                        }
+                    };
+                    visit(from_fn(|axis| along(axis).0), from_fn(|axis| along(axis).1));
+                }
+            }
+        }
+    }
+
+    /// A number for each cell.
+    #[inline(always)]
+    pub fn number(&self, cell: Cell<D>) -> u32 {
+        (0..D)
+            .fold(0, |number, axis| number * self.cells_along(axis) as u32 + u32::from(cell[axis]))
+    }
+
+    pub fn numbered(&self, mut number: u32) -> Cell<D> {
+        let mut cell = [0; D];
+        for axis in (0..D).rev() {
+            let count = self.cells_along(axis) as u32;
+            (cell[axis], number) = ((number % count) as u16, number / count);
+        }
+        cell
+    }
+}
+
+/// How the bodies lie along one axis.
+struct Spread {
+    periodic: bool,
+    low: f64,
+    high: f64,
+    /// The length over which most of them lie.
+    length: f64,
+    /// Their sorted coordinates, if they bunch.
+    bunched: Option<Vec<f64>>,
+}
+
+impl Spread {
+    fn new<const D: usize>(space: &Space<D>, axis: usize, sample: &[Vector<D>]) -> Self {
+        const BINS: usize = 16;
+        let mut sorted: Vec<f64> = sample.iter().map(|point| point[axis]).collect();
+        sorted.sort_unstable_by(f64::total_cmp);
+        let (low, high) = match (space.boundary[axis], sorted.first(), sorted.last()) {
+            (Boundary::Open, Some(&first), Some(&last)) => (first, last),
+            _ => (space.origin[axis], space.origin[axis] + space.size[axis]),
+        };
+        let mut bins = [0.0; BINS];
+        for x in &sorted {
+            bins[(((x - low) / (high - low) * BINS as f64) as usize).min(BINS - 1)] +=
+                1.0 / sorted.len() as f64;
+        }
+        // How much more crowded a body finds its layer than it would if all were spread evenly.
+        let crowding = BINS as f64 * bins.iter().map(|share| share * share).sum::<f64>();
+        let periodic = space.boundary[axis] == Boundary::Periodic;
+        if crowding < 2.5 || sorted.len() < 256 {
+            return Self { periodic, low, high, length: high - low, bunched: None };
+        }
+        // Twice the length that the denser half of them takes up.
+        let quantile = |part: usize| sorted[part * (sorted.len() - 1) / BINS];
+        let mut gaps: [f64; BINS] = from_fn(|part| quantile(part + 1) - quantile(part));
+        gaps.sort_by(f64::total_cmp);
+        let length = 2.0 * gaps[..BINS / 2].iter().sum::<f64>();
+        Self { periodic, low, high, length, bunched: Some(sorted) }
+    }
+
+    /// Edges about `width` apart where the bodies are, and never under `least`.
+    fn edges(&self, width: f64, least: f64) -> Vec<f64> {
+        let range = self.high - self.low;
+        let wanted = ((self.length / width) as usize).clamp(1, MOST_CELLS_PER_AXIS);
+        let mut marks = vec![self.low];
+        if let Some(sorted) = &self.bunched {
+            for part in 1..wanted {
+                let mark = sorted[part * sorted.len() / wanted];
+                if mark - marks[marks.len() - 1] >= least && self.high - mark >= least {
+                    marks.push(mark);
+                }
+            }
+        }
+        marks.push(self.high);
+
+        let mut edges = Vec::new();
+        for stretch in marks.windows(2) {
+            let length = stretch[1] - stretch[0];
+            let mut cells = if self.bunched.is_some() { 1 } else { wanted };
+            if self.periodic {
+                // Five cells to the period let the nearest image stand for all.
+                cells = cells.max(((5.0 * (length / range)).ceil()).min(length / least) as usize);
+            }
+            edges.extend((0..cells).map(|cell| stretch[0] + length * (cell as f64 / cells as f64)));
+        }
+        edges.push(if self.periodic { self.high } else { f64::INFINITY });
+        if !self.periodic {
+            edges[0] = f64::NEG_INFINITY;
+        }
+        edges
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_cluster_in_a_huge_box_gets_few_cells_and_small_ones() {
+        let space = Space {
+            origin: Vector::ZERO,
+            size: Vector([1e9; 2]),
+            boundary: [Boundary::Periodic, Boundary::Walls],
+        };
+        let sample: Vec<_> = (0..10_000)
+            .map(|i| Vector([5e8 + f64::from(i / 100) * 1.5, 7.0 + f64::from(i % 100) * 1.5]))
+            .collect();
+        let grid = Grid::fit(&space, 1.0, sample.len(), &sample);
+        let mut occupants = vec![0; grid.cells_along(0) * grid.cells_along(1)];
+        assert!(occupants.len() < 4 * sample.len());
+        sample
+            .iter()
+            .for_each(|&point| occupants[grid.number(grid.locate(point).cell) as usize] += 1);
+        assert!(occupants.iter().all(|&count| count <= 9));
+        assert!(
+            grid.edges
+                .iter()
+                .flat_map(|edges| edges.windows(2))
+                .all(|cell| cell[1] - cell[0] > 1.0)
+        );
+        assert!(grid.is_wide());
+    }
+}
