@@ -8,6 +8,8 @@ pub enum ErrorKind {
     BadInput,
     /// The run began and could not finish.
     RunFailed,
+    /// The caller stopped the run, through its [`Observer`](crate::Observer).
+    Interrupted,
 }
 
 /// Why a scenario was refused or a run failed.
@@ -27,6 +29,10 @@ impl Error {
 
     pub(crate) fn failure(message: impl Into<String>) -> Self {
         Self { kind: ErrorKind::RunFailed, ..Self::input(message) }
+    }
+
+    pub(crate) fn interrupted(message: impl Into<String>) -> Self {
+        Self { kind: ErrorKind::Interrupted, ..Self::input(message) }
     }
 
     /// Says where the fault lies, as `table.toml:9:12` or `--set run.until=x`.

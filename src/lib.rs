@@ -13,4 +13,7 @@ mod sync;
 
 pub use error::{Error, ErrorKind};
 pub use models::{Context, Finished, LogicalProcess, Network};
-pub use scenario::{Engine, Scenario, Summary};
+pub use scenario::{
+    Engine, Observer, Physics, Preview, Progress, RollbackSizes, Scenario, Summary,
+};
+pub use study::{Comparison, Difference, EventMismatch, Timing};

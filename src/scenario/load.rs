@@ -3,13 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use super::document::{self, Node};
+use super::files::same_file;
 use super::limits::SCENARIO_BYTES;
 use super::settings::Subject;
 use super::{Scenario, tables};
 use crate::Error;
 use crate::formats::text::Lines;
 
-/// The first line of [`Scenario::to_toml`]. It marks a file that a later run may replace.
+/// The first line of [`Scenario::to_toml`]. It marks a file that may be run in its own folder.
 const SAVED_HEADING: &str = "# The scenario as carom ran it, with its overrides applied.";
 
 impl Scenario {
@@ -26,8 +27,13 @@ impl Scenario {
         let text = (Lines::open(path, SCENARIO_BYTES).map_err(|error| error.or_at(&name))?)
             .into_text(SCENARIO_BYTES)?;
         let was_saved = text.starts_with(SAVED_HEADING);
-        let scenario = Self::check(document::parse(name, text)?, overrides, folder)?;
-        if !(was_saved && path.ends_with(tables::SAVED_SCENARIO)) {
+        let mut scenario = Self::check(document::parse(name, text)?, overrides, folder)?;
+        let saved = scenario.output.directory.as_ref().map(|it| it.join(tables::SAVED_SCENARIO));
+        if was_saved && saved.is_some_and(|saved| same_file(&saved, path)) {
+            scenario.output.scenario_is_input = true;
+            let path = path.display();
+            scenario.notes.push(format!("{path} is the input, so it is not written again"));
+        } else {
             scenario.check_not_overwritten(path)?;
         }
         Ok(scenario)
@@ -79,11 +85,9 @@ impl Scenario {
     }
 
     fn check_not_overwritten(&self, input: &Path) -> Result<(), Error> {
-        let (Some(directory), Ok(real)) = (&self.output.directory, input.canonicalize()) else {
-            return Ok(());
-        };
+        let Some(directory) = &self.output.directory else { return Ok(()) };
         for (key, name) in tables::written_names(&self.output) {
-            if directory.join(name).canonicalize().is_ok_and(|output| output == real) {
+            if same_file(&directory.join(name), input) {
                 let input = input.display();
                 return Err(Error::input(format!("the output would overwrite the input {input}"))
                     .at(self.document.root()?.table("output")?.place_of(key))

@@ -1,15 +1,24 @@
 //! From a scenario file to a summary: reading, checking, placing the bodies and running.
 
 mod document;
+mod files;
 mod labels;
 mod limits;
 mod load;
+mod observer;
 mod placement;
+mod run;
 mod settings;
 mod simulate;
 mod start;
 mod summary;
 mod tables;
 
+pub use observer::Observer;
 pub use settings::Scenario;
-pub use summary::{Engine, Summary};
+pub use simulate::{Preview, Progress};
+pub use summary::{Engine, Physics, RollbackSizes, Summary};
+
+pub(crate) use labels::Labels;
+pub(crate) use settings::{Mode, OutputSettings, Sectoring};
+pub(crate) use simulate::{Audience, Happening, Record};

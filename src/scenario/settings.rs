@@ -177,6 +177,8 @@ pub(crate) struct OutputSettings {
     pub final_state: Option<PathBuf>,
     pub trajectory: Option<(PathBuf, FrameTimes)>,
     pub events: Option<PathBuf>,
+    /// The directory's saved scenario is the one being run, and so is not written again.
+    pub scenario_is_input: bool,
 }
 
 /// When the trajectory's frames are taken.

@@ -11,7 +11,7 @@ use crate::scenario::settings::{FrameTimes, OutputSettings, RunSettings, Subject
 
 /// The scenario as it was run, which every output directory gets.
 pub(in crate::scenario) const SAVED_SCENARIO: &str = "scenario.toml";
-const SAVED_SUMMARY: &str = "summary.json";
+pub(in crate::scenario) const SAVED_SUMMARY: &str = "summary.json";
 /// Intervals in a trajectory that gives no times.
 const DEFAULT_INTERVALS: f64 = 100.0;
 
@@ -38,6 +38,7 @@ pub(super) fn read(
         final_state: table.read("final", |field| file_name(field, &["csv"]))?,
         trajectory: trajectory(table, run, notes)?,
         events: table.read("events", |field| file_name(field, &["csv"]))?,
+        scenario_is_input: false,
     };
     if let Subject::Phold(_) = subject {
         if let Some(field) = table.get("trajectory") {

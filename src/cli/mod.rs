@@ -1,0 +1,65 @@
+//! The command line, with one file for each command. It uses only the library's public API.
+//!
+//! A command's result goes to standard output; progress, notes and errors go to standard error.
+
+mod check;
+mod compare;
+mod console;
+mod failure;
+mod flags;
+mod init;
+mod interrupt;
+mod run;
+mod text;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use console::Console;
+use interrupt::Interrupt;
+
+/// Simulates hard disks and spheres event by event, with the same result on one core or many.
+#[derive(Parser)]
+#[command(version, args_override_self = true)]
+#[command(after_help = "To begin: carom init fluid > fluid.toml && carom run fluid.toml")]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// Print the result as one JSON object
+    #[arg(long, global = true, display_order = 100)]
+    json: bool,
+    /// Show no progress and no notes
+    #[arg(long, short, global = true, display_order = 100)]
+    quiet: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run a scenario or a particle file
+    Run(run::Run),
+    /// Validate a scenario and say what would run
+    Check(check::Check),
+    /// Print a starter scenario, or list the starters
+    Init(init::Init),
+    /// Time sequential and Time Warp runs of a scenario, and verify that they agree
+    Compare(compare::Compare),
+}
+
+pub fn main() -> ExitCode {
+    let cli = Cli::parse();
+    let mut console = Console::new(cli.json, cli.quiet, Interrupt::install());
+    let outcome = match cli.command {
+        Command::Run(command) => command.execute(&mut console),
+        Command::Check(command) => command.execute(&mut console),
+        Command::Init(command) => command.execute(&mut console),
+        Command::Compare(command) => command.execute(&mut console),
+    };
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(failure) => {
+            console.complain(&failure);
+            ExitCode::from(failure.status as u8)
+        }
+    }
+}

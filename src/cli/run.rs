@@ -1,0 +1,77 @@
+//! `carom run`: runs a scenario and prints its summary.
+
+use carom::{Physics, Summary};
+use clap::Args;
+use indicatif::HumanBytes;
+
+use super::console::Console;
+use super::failure::Failure;
+use super::flags::{RunFlags, ScenarioFlags};
+use super::text::{self, Facts, count, figure, rounded, seconds};
+
+#[derive(Args)]
+pub struct Run {
+    #[command(flatten)]
+    scenario: ScenarioFlags,
+    #[command(flatten)]
+    run: RunFlags,
+}
+
+impl Run {
+    pub fn execute(&self, console: &mut Console) -> Result<(), Failure> {
+        let summary = self.scenario.load(&self.run)?.run_with(console)?;
+        console.report(&summary, &table(&summary))
+    }
+}
+
+fn table(summary: &Summary) -> String {
+    let mut facts = Facts::default();
+    facts.add("time", figure(summary.time));
+    facts.add("events", summary.events.map(count));
+    if let Some(physics) = &summary.physics {
+        add_physics(&mut facts, physics);
+    }
+    facts.add("digest", summary.digest.clone());
+    add_engine(&mut facts, summary);
+    facts.render()
+}
+
+fn add_physics(facts: &mut Facts, physics: &Physics) {
+    facts.add("bodies", count(physics.bodies));
+    facts.add("packing fraction", physics.packing_fraction.map(figure));
+    facts.add("collisions", count(physics.collisions));
+    facts.add("wall collisions", Some(physics.wall_collisions).filter(|&it| it > 0).map(count));
+
+    let [mut energy, initial] =
+        [physics.kinetic_energy, physics.initial_kinetic_energy].map(figure);
+    if energy != initial {
+        energy += &format!(", from {initial}");
+    }
+    facts.add("kinetic energy", energy);
+    facts.add("temperature", physics.temperature.map(figure));
+    facts.add("pressure", physics.pressure.map(figure));
+    let error = physics.compressibility_error.map(|error| format!(" ± {}", rounded(error, 2)));
+    let error = error.unwrap_or_default();
+    facts.add("compressibility", physics.compressibility.map(|z| figure(z) + &error));
+    facts.add("mean free time", physics.mean_free_time.map(figure));
+}
+
+fn add_engine(facts: &mut Facts, summary: &Summary) {
+    let engine = &summary.engine;
+    facts.add("engine", text::engine(engine.mode, engine.threads, engine.sectors, engine.vectors));
+    let (running, setup) = (seconds(engine.loop_seconds), seconds(engine.setup_seconds));
+    facts.add("wall clock", format!("{running}, after {setup} of set-up"));
+
+    let (done, what) = match &summary.physics {
+        Some(physics) => (physics.collisions, "collisions"),
+        None => (summary.events.unwrap_or(0), "events"),
+    };
+    if done > 0 && engine.loop_seconds > 0.0 {
+        let rate = (done as f64 / engine.loop_seconds) as u64;
+        facts.add("speed", format!("{} {what} a second", count(rate)));
+    }
+    if engine.mode == "timewarp" {
+        facts.add("events undone", text::share_undone(engine));
+    }
+    facts.add("peak memory", engine.peak_memory_bytes.map(|bytes| HumanBytes(bytes).to_string()));
+}

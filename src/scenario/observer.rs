@@ -1,0 +1,34 @@
+//! How a caller follows a run, and stops it.
+
+use std::ops::ControlFlow;
+
+use super::Progress;
+use crate::Error;
+
+/// Follows a run. Calls come one at a time, though not always on the caller's thread.
+///
+/// `()` is the observer that ignores everything.
+pub trait Observer: Send {
+    /// Hears how far the run has come, up to thousands of times a second. `Break` ends the run
+    /// with an error of the kind [`Interrupted`](crate::ErrorKind::Interrupted).
+    fn progress(&mut self, _progress: Progress) -> ControlFlow<()> {
+        ControlFlow::Continue(())
+    }
+
+    /// Hears something that the user should know, such as a setting that could not be met.
+    fn note(&mut self, _note: &str) {}
+}
+
+impl Observer for () {}
+
+impl Progress {
+    /// Tells `observer`, and turns its wish to stop into the error that ends a run.
+    pub(crate) fn report_to(self, observer: &mut dyn Observer) -> Result<(), Error> {
+        match observer.progress(self) {
+            ControlFlow::Continue(()) => Ok(()),
+            ControlFlow::Break(()) => {
+                Err(Error::interrupted(format!("interrupted at time {:?}", self.time)))
+            }
+        }
+    }
+}

@@ -1,0 +1,174 @@
+//! Running a scenario and writing its files.
+//!
+//! Nothing on the disk changes until the input is known to be good. However the run ends, its
+//! logs hold everything that was committed; the summary exists only if it ended well.
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use super::files::{self, Buffered, Log};
+use super::labels::Labels;
+use super::simulate::{Audience, Frame, Happening, Record};
+use super::tables::{SAVED_SCENARIO, SAVED_SUMMARY, written_names};
+use super::{Observer, Progress, Scenario, Summary};
+use crate::Error;
+use crate::formats::csv::{self, Table};
+use crate::formats::{Tags, extxyz, face_name};
+
+impl Scenario {
+    /// Runs the scenario, and writes the files that its `[output]` table asks for.
+    ///
+    /// ```
+    /// let head_on = r#"
+    ///     space = { size = [20, 10], boundary = "walls" }
+    ///     body = [{ position = [5, 5], velocity = [1, 0] }, { position = [8, 5] }]
+    /// "#;
+    /// let summary = carom::Scenario::parse(head_on, &["run.until=3"])?.run()?;
+    /// assert_eq!(summary.physics.unwrap().collisions, 1);
+    /// # Ok::<(), carom::Error>(())
+    /// ```
+    pub fn run(&self) -> Result<Summary, Error> {
+        self.run_with(&mut ())
+    }
+
+    /// Does as [`run`](Self::run), and tells `observer` of progress and of every note.
+    pub fn run_with(&self, observer: &mut impl Observer) -> Result<Summary, Error> {
+        self.notes().iter().for_each(|note| observer.note(note));
+        let mut scenario = self.clone();
+        if scenario.output.directory.is_none() {
+            // Frames and events cost time whether they are written or not.
+            scenario.output = Default::default();
+        }
+        let mut recorder =
+            Recorder { scenario: &scenario, observer, events: None, trajectory: None };
+        let outcome = scenario.simulate(&mut recorder);
+        let flushed = recorder.flush_events();
+        let summary = outcome?;
+        flushed?;
+        recorder.write_summary(&summary)?;
+        Ok(summary)
+    }
+}
+
+/// The audience that writes files.
+struct Recorder<'a> {
+    scenario: &'a Scenario,
+    observer: &'a mut dyn Observer,
+    events: Option<Log<Table<Buffered>>>,
+    trajectory: Option<Log<Buffered>>,
+}
+
+impl Recorder<'_> {
+    /// Where the file of this name goes, if it has a name and the run has a directory.
+    fn path(&self, name: Option<impl AsRef<Path>>) -> Option<PathBuf> {
+        Some(self.scenario.output.directory.as_ref()?.join(name?))
+    }
+
+    fn flush_events(&mut self) -> Result<(), Error> {
+        self.events.as_mut().map_or(Ok(()), |log| log.write(Table::flush))
+    }
+
+    fn write_summary(&self, summary: &Summary) -> Result<(), Error> {
+        let Some(path) = self.path(Some(SAVED_SUMMARY)) else { return Ok(()) };
+        files::write_whole(&path, |out| {
+            serde_json::to_writer_pretty(&mut *out, summary)?;
+            writeln!(out)
+        })
+    }
+}
+
+impl Audience for Recorder<'_> {
+    fn begin(&mut self) -> Result<(), Error> {
+        let output = &self.scenario.output;
+        let Some(directory) = &output.directory else { return Ok(()) };
+        // All are tried before any is emptied, so that a refusal costs no earlier results.
+        for (_, name) in written_names(output) {
+            files::prepare(&directory.join(name))?;
+        }
+        files::remove_stale(&directory.join(SAVED_SUMMARY))?;
+        if let Some(name) = &output.final_state {
+            files::remove_stale(&directory.join(name))?;
+        }
+        if let Some(name) = &output.events {
+            let header = ["time", "event", "a", "b"];
+            self.events = Some(Log::create(&directory.join(name), |out| Table::new(out, &header))?);
+        }
+        if let Some((name, _)) = &output.trajectory {
+            self.trajectory = Some(Log::create(&directory.join(name), Ok)?);
+        }
+        if !output.scenario_is_input {
+            let text = self.scenario.to_toml();
+            files::write_whole(&directory.join(SAVED_SCENARIO), |out| {
+                out.write_all(text.as_bytes())
+            })?;
+        }
+        Ok(())
+    }
+
+    fn hears_events(&self) -> bool {
+        self.scenario.output.events.is_some()
+    }
+
+    fn event(&mut self, record: Record, labels: &Labels) -> Result<(), Error> {
+        let Some(log) = &mut self.events else { return Ok(()) };
+        log.write(|table| write_event(table, record, labels))
+    }
+
+    fn frame<const D: usize>(&mut self, frame: &Frame<D>) -> Result<(), Error> {
+        let Some(log) = &mut self.trajectory else { return Ok(()) };
+        log.write(|out| {
+            extxyz::write_frame(out, frame.time, frame.space, frame.particles, tags(frame.labels))?;
+            // A viewer may open the trajectory while the run goes on.
+            out.flush()
+        })
+    }
+
+    fn last<const D: usize>(&mut self, frame: &Frame<D>) -> Result<(), Error> {
+        let Some(path) = self.path(self.scenario.output.final_state.as_ref()) else {
+            return Ok(());
+        };
+        files::write_whole(&path, |out| csv::write_bodies(out, frame.particles, tags(frame.labels)))
+    }
+
+    fn progress(&mut self, progress: Progress) -> Result<(), Error> {
+        progress.report_to(self.observer)
+    }
+
+    fn note(&mut self, note: &str) {
+        self.observer.note(note);
+    }
+}
+
+fn tags<'a>(labels: &'a Labels) -> impl Fn(u32) -> Tags<'a> {
+    |body| Tags {
+        group: labels.group(body),
+        name: labels.name(body).unwrap_or_default(),
+        species: labels.species(body).unwrap_or_default(),
+    }
+}
+
+fn write_event(table: &mut Table<Buffered>, record: Record, labels: &Labels) -> io::Result<()> {
+    let write_body = |table: &mut Table<_>, body| match labels.name(body) {
+        Some(name) => table.text(name),
+        None => table.integer(body),
+    };
+    table.float(record.time)?;
+    match record.what {
+        Happening::Collision { a, b } => {
+            table.text("collision")?;
+            write_body(table, a)?;
+            write_body(table, b)?;
+        }
+        Happening::Wall { body, axis, upper } => {
+            table.text("wall")?;
+            write_body(table, body)?;
+            table.text(face_name(axis, upper))?;
+        }
+        Happening::Handled { process, scheduler } => {
+            table.text("handled")?;
+            table.integer(process)?;
+            table.integer(scheduler)?;
+        }
+    }
+    table.end_row()
+}
