@@ -1,0 +1,7 @@
+//! The `carom` binary, end to end, on worlds small enough to run in a moment.
+
+mod commands;
+mod documented;
+mod failures;
+mod files;
+mod sandbox;
