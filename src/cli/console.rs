@@ -68,9 +68,9 @@ impl Observer for Console {
     fn progress(&mut self, progress: Progress) -> ControlFlow<()> {
         if self.drawn.elapsed() >= REDRAW {
             self.drawn = Instant::now();
-            self.bar.set_position((progress.share * STEPS as f64) as u64);
             let (time, events) = (figure(progress.time), count(progress.count));
             self.bar.set_message(format!("time {time}, {events} events"));
+            self.bar.set_position((progress.share * STEPS as f64) as u64);
         }
         if self.interrupt.poll() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }

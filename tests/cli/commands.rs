@@ -30,9 +30,10 @@ fn short_forms_are_overrides_and_win_over_set() {
 fn notes_go_to_standard_error_once_unless_quiet() {
     let sandbox = Sandbox::with(HEAD_ON);
     for command in ["run", "check", "compare --repeat 2"] {
-        let arguments = format!("{command} it.toml --threads 2 --sectors 1000");
+        // One note comes from reading the scenario, and one from dividing its space.
+        let arguments = format!("{command} it.toml {EVENTS} --threads 1 --sectors 1000");
         let (_, notes) = sandbox.exits(0, &arguments);
-        assert_eq!(notes.matches("note: ").count(), 1, "{command}: {notes}");
+        assert_eq!(notes.matches("note: ").count(), 2, "{command}: {notes}");
         assert_eq!(sandbox.exits(0, &format!("{arguments} --quiet")).1, "");
     }
 }
