@@ -66,11 +66,6 @@ impl Key {
     }
 
     #[inline(always)]
-    pub fn class(self) -> Class {
-        if self.rank >> CLASS_SHIFT == 0 { Class::Model } else { Class::Bookkeeping }
-    }
-
-    #[inline(always)]
     pub fn depth(self) -> u32 {
         (self.rank >> DEPTH_SHIFT) as u32 & MAX_DEPTH
     }

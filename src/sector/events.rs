@@ -2,8 +2,8 @@
 //! writes back. Its sites are the cells of the grid.
 
 use super::predict::key_of;
-use super::region::Zone;
-use super::roster::{Next, Placed, Record, Slot, Tick};
+use super::region::{Spot, Zone};
+use super::roster::{Next, Placed, Record, Saved, Slot, Tick};
 use super::{Meeting, Model, Sector, Solo};
 use crate::kernel::{Cause, Effects, Key, Outcome, Process, ProcessId, Site};
 use crate::space::{Cell, Contact, Face, Place};
@@ -17,7 +17,7 @@ const FEWEST_BODIES: u64 = 1000;
 
 impl<M: Model<D>, const D: usize> Process for Sector<'_, M, D> {
     type Message = Placed<M::State, D>;
-    type Saved = (Slot, Placed<M::State, D>);
+    type Saved = Saved<M::State, D>;
     type Report = M::Report;
 
     #[inline(always)]
@@ -76,17 +76,17 @@ impl<M: Model<D>, const D: usize> Process for Sector<'_, M, D> {
     ) -> Outcome<M::Report> {
         self.clock = key.successor();
         let slot = self.roster.find(placed.body.id);
-        let slot = slot.unwrap_or_else(|| self.roster.enrol(placed, (Zone::Unseen, 0)));
-        effects.save(|| (slot, self.roster.placed(slot)));
-        self.put(slot, placed, key);
+        let slot = slot.unwrap_or_else(|| self.roster.enrol(placed, Spot::UNSEEN));
+        effects.save(|| self.roster.saved(slot));
+        self.put(slot, placed, self.region.find(placed.place.cell), key);
         self.predict(slot, self.clock);
         Outcome::Silent
     }
 
-    fn restore(&mut self, key: Key, (slot, placed): &mut Self::Saved) {
+    fn restore(&mut self, key: Key, saved: &mut Self::Saved) {
         self.clock = self.clock.min(key);
-        self.put(*slot, placed, key);
-        self.predict(*slot, key);
+        self.put(saved.slot, &saved.placed, saved.spot, key);
+        self.predict(saved.slot, key);
     }
 
     #[inline(always)]
@@ -197,7 +197,7 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
         mut body: super::Body<M::State, D>,
         effects: &mut impl Effects<Self>,
     ) {
-        effects.save(|| (slot, self.roster.placed(slot)));
+        effects.save(|| self.roster.saved(slot));
         let Record { zone, place: Place { cell, .. }, .. } = *self.roster.record(slot);
         body.depth = key.depth() + 1;
         self.roster.rewrite(slot, &body, self.region.map.grid.wind_at(cell, body.flight.origin));
@@ -209,9 +209,11 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
     #[inline(always)]
     fn cross(&mut self, key: Key, slot: Slot, face: Face, effects: &mut impl Effects<Self>) {
         self.effort.crossings += 1;
-        effects.save(|| (slot, self.roster.placed(slot)));
+        effects.save(|| self.roster.saved(slot));
         let Record { zone: left, place: from, .. } = *self.roster.record(slot);
-        let entered = self.relocate(slot, self.region.map.grid.beyond(&from, face), key);
+        let to = self.region.map.grid.beyond(&from, face);
+        let spot @ Spot { zone: entered, .. } = self.region.find(to.cell);
+        self.relocate(slot, to, spot, key);
         if left.max(entered) != Zone::Interior {
             self.mirror(key, slot, from.cell, effects);
         }
@@ -240,24 +242,22 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
     }
 
     /// Replaces a body and its place.
-    fn put(&mut self, slot: Slot, placed: &Placed<M::State, D>, key: Key) {
-        let record = self.roster.record(slot);
-        if record.zone == Zone::Unseen || record.place.cell != placed.place.cell {
-            self.relocate(slot, placed.place, key);
+    fn put(&mut self, slot: Slot, placed: &Placed<M::State, D>, spot: Spot, key: Key) {
+        if spot.zone == Zone::Unseen || self.roster.record(slot).spot() != spot {
+            self.relocate(slot, placed.place, spot, key);
         }
         self.roster.rewrite(slot, &placed.body, placed.place.wind);
     }
 
-    /// Moves a body to another cell, and returns that cell's zone.
+    /// Moves a body to another cell.
     #[inline(always)]
-    fn relocate(&mut self, slot: Slot, place: Place<D>, key: Key) -> Zone {
+    fn relocate(&mut self, slot: Slot, place: Place<D>, Spot { zone, index }: Spot, key: Key) {
         let record = &mut self.roster.records[slot as usize];
         let left = record.zone;
         if left != Zone::Unseen {
             self.region
                 .copies(record.place.cell, record.index, |index| self.cells.remove(index, slot));
         }
-        let (zone, index) = self.region.find(place.cell);
         (record.place, record.zone, record.index) = (place, zone, index);
         if zone == Zone::Unseen {
             self.roster.leave(slot, key);
@@ -267,6 +267,5 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
         if left == Zone::Interior && zone != Zone::Interior {
             self.roster.publish(slot);
         }
-        zone
     }
 }

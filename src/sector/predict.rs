@@ -7,7 +7,7 @@
 
 use std::array::from_fn;
 
-use super::region::Zone;
+use super::region::{Spot, Zone};
 use super::roster::{Next, Record, Roster, Slot};
 use super::{Meeting, Model, Sector};
 use crate::kernel::{Class, Key};
@@ -23,7 +23,10 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
             Zone::Halo => {
                 self.cells.gather_within(index as usize, self.region.steps_inward(place.cell), slot)
             }
-            Zone::Unseen => return drop(self.roster.new_ticket(slot)),
+            Zone::Unseen => {
+                self.roster.new_ticket(slot);
+                return;
+            }
         };
         self.effort.pair_tests += (neighbours.len() - PADDING) as u64;
         let lines = &self.roster.lines;
@@ -117,7 +120,7 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
         let at_home = self.roster.record(slot).zone.is_own();
         let mut first = (Key::NEVER, Next::Solo, slot);
         grid.around(mine.place.cell, |cell, laps| {
-            let (zone, index) = self.region.find(cell);
+            let Spot { zone, index } = self.region.find(cell);
             if !(zone.is_own() || (zone == Zone::Halo && at_home)) {
                 return;
             }

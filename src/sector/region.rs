@@ -36,6 +36,17 @@ impl Zone {
     }
 }
 
+/// What a cell is to a sector, and where the sector stores it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Spot {
+    pub zone: Zone,
+    pub index: u32,
+}
+
+impl Spot {
+    pub const UNSEEN: Self = Self { zone: Zone::Unseen, index: 0 };
+}
+
 /// A sector's extent along one axis.
 #[derive(Clone, Copy)]
 struct Extent {
@@ -79,9 +90,8 @@ impl<const D: usize> Region<D> {
         self.strides[0] * (usize::from(self.extents[0].layers) + 2)
     }
 
-    /// A cell's zone and, unless that is unseen, its index in storage.
     #[inline(always)]
-    pub fn find(&self, cell: Cell<D>) -> (Zone, u32) {
+    pub fn find(&self, cell: Cell<D>) -> Spot {
         let (mut zone, mut index) = (Zone::Interior, 0);
         for (axis, extent) in self.extents.iter().enumerate() {
             let from_first = cell[axis].wrapping_sub(extent.first);
@@ -94,7 +104,7 @@ impl<const D: usize> Region<D> {
             } else {
                 let Some(side) = extent.beside.iter().position(|&layer| layer == Some(cell[axis]))
                 else {
-                    return (Zone::Unseen, 0);
+                    return Spot::UNSEEN;
                 };
                 zone = Zone::Halo;
                 side as u16 * (extent.layers + 1)
@@ -102,9 +112,9 @@ impl<const D: usize> Region<D> {
             index += usize::from(layer) * self.strides[axis];
         }
         if zone == Zone::Halo && self.map.partition.owner(cell) < self.id {
-            zone = Zone::Unseen;
+            return Spot::UNSEEN;
         }
-        (zone, index as u32)
+        Spot { zone, index: index as u32 }
     }
 
     /// Visits `index`, where a seen cell is stored, and the indices of its repeats.

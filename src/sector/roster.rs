@@ -4,7 +4,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Body;
-use super::region::Zone;
+use super::region::{Spot, Zone};
 use crate::kernel::Key;
 use crate::kernel::memory::HugeVec;
 use crate::space::{Face, Line, Place, Shift};
@@ -48,11 +48,26 @@ pub(super) struct Record<S, const D: usize> {
     pub written: Tick,
 }
 
-/// A body and where it is: what a write replaces, and what a message carries.
+impl<S, const D: usize> Record<S, D> {
+    #[inline(always)]
+    pub fn spot(&self) -> Spot {
+        Spot { zone: self.zone, index: self.index }
+    }
+}
+
+/// A body and where it is: what a message carries.
 #[derive(Clone, Copy)]
 pub(super) struct Placed<S, const D: usize> {
     pub body: Body<S, D>,
     pub place: Place<D>,
+}
+
+/// What a write replaced. The spot does not follow from the place: before its first message a body
+/// is unseen, wherever it is.
+pub(super) struct Saved<S, const D: usize> {
+    pub slot: Slot,
+    pub placed: Placed<S, D>,
+    pub spot: Spot,
 }
 
 pub(super) struct Roster<S: Copy, const D: usize> {
@@ -83,7 +98,7 @@ impl<S: Copy, const D: usize> Roster<S, D> {
     pub fn enrol(
         &mut self,
         Placed { body, place }: &Placed<S, D>,
-        (zone, index): (Zone, u32),
+        Spot { zone, index }: Spot,
     ) -> Slot {
         let slot = self.free.pop().unwrap_or(self.lines.len() as Slot);
         let Body { state, id, depth, .. } = *body;
@@ -153,6 +168,11 @@ impl<S: Copy, const D: usize> Roster<S, D> {
     #[inline(always)]
     pub fn placed(&self, slot: Slot) -> Placed<S, D> {
         Placed { body: self.body(slot), place: self.record(slot).place }
+    }
+
+    #[inline(always)]
+    pub fn saved(&self, slot: Slot) -> Saved<S, D> {
+        Saved { slot, placed: self.placed(slot), spot: self.record(slot).spot() }
     }
 
     /// Replaces a body, which voids the predictions of meeting it. It stays in its cell.

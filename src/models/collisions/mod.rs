@@ -1,5 +1,10 @@
 //! Hard disks and spheres: smooth, instantaneous collisions with each other and with walls.
 
+#[cfg(test)]
+mod reference;
+#[cfg(test)]
+mod tests;
+
 use crate::kernel::{Cause, Key, Outcome};
 use crate::measure::Virial;
 use crate::sector::{Body, Meeting, Model, Solo};

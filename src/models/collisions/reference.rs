@@ -1,0 +1,82 @@
+//! The oracle: before each event, try every pair, every near image and every wall. It has no cells,
+//! no queue and no sectors, and is small enough to be plainly right.
+
+use std::array::from_fn;
+
+use super::{Ball, Collisions};
+use crate::kernel::{Key, Outcome};
+use crate::sector::{Body, Meeting, Model, Solo};
+use crate::space::Boundary;
+
+/// Runs the bodies, which are in order of id, for `count` events or to the time `until`.
+pub(super) fn run<const D: usize>(
+    model: &Collisions<D>,
+    bodies: &mut [Body<Ball, D>],
+    count: usize,
+    until: f64,
+) -> Vec<Key> {
+    let (mut events, mut now) = (Vec::new(), 0.0);
+    while events.len() < count && now <= until {
+        // Until then no pair moves apart by a quarter of a box, so the near images are enough.
+        let fastest = bodies.iter().map(|body| body.flight.velocity.norm()).fold(0.0, f64::max);
+        let horizon =
+            now + model.space.size.0.into_iter().fold(f64::MAX, f64::min) / (8.0 * fastest);
+        let key = first_event(model, bodies, now);
+        if key.time() > horizon.min(until) {
+            now = horizon;
+            continue;
+        }
+        let (mut a, mut b) = (bodies[key.subject() as usize], None);
+        let outcome = match Meeting::of(key) {
+            Some(Meeting { bodies: [_, other], contact }) => {
+                model.meet(contact, &mut a, b.insert(bodies[other as usize]))
+            }
+            None => model.solo(Solo::of(key), &mut a),
+        };
+        assert!(matches!(outcome, Outcome::Report(_)));
+        for body in b.into_iter().chain([a]) {
+            bodies[body.id as usize] = Body { depth: key.depth() + 1, ..body };
+        }
+        events.push(key);
+        now = key.time();
+    }
+    events
+}
+
+fn first_event<const D: usize>(model: &Collisions<D>, bodies: &[Body<Ball, D>], now: f64) -> Key {
+    let space = &model.space;
+    let depth =
+        |body: &Body<Ball, D>, time| if body.flight.departure == time { body.depth } else { 0 };
+    let positions: Vec<_> = bodies.iter().map(|body| body.flight.position_at(now)).collect();
+    let mut first = Key::NEVER;
+    for (index, a) in bodies.iter().enumerate() {
+        if let Some(solo) = model.next_solo(&a.flight, &a.state) {
+            first = first.min(solo.key(depth(a, solo.time), a.id));
+        }
+        for b in &bodies[index + 1..] {
+            let apart = positions[index] - positions[b.id as usize];
+            let images: [_; D] = from_fn(|axis| {
+                let boxes = apart[axis] / space.size[axis];
+                let reach = 0.25 + (a.flight.radius + b.flight.radius) / space.size[axis] * 1.01;
+                let periodic = space.boundary[axis] == Boundary::Periodic;
+                if periodic {
+                    (boxes - reach).ceil() as i32..=(boxes + reach).floor() as i32
+                } else {
+                    0..=0
+                }
+            });
+            for x in images[0].clone() {
+                for y in images[1].clone() {
+                    for z in images.get(2).cloned().unwrap_or(0..=0) {
+                        let image = from_fn(|axis| f64::from([x, y, z][axis]));
+                        if let Some(contact) = space.contact(&a.flight, &b.flight, image) {
+                            let depth = depth(a, contact.time).max(depth(b, contact.time));
+                            first = first.min(Meeting { bodies: [a.id, b.id], contact }.key(depth));
+                        }
+                    }
+                }
+            }
+        }
+    }
+    first
+}
