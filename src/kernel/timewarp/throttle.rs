@@ -2,11 +2,22 @@
 //!
 //! The lead is counted in the worker's own events, so that it needs no time scale, and follows the
 //! share of events undone.
+//!
+//! A window in time cannot stop one kind of livelock: a chain of false events that runs from worker
+//! to worker at one instant, just ahead of the anti-messages that chase it. So a worker that undoes
+//! nearly all it does runs nothing past GVT for some rounds, which lets them catch up.
+
+use crate::kernel::Key;
 
 /// The share of events undone that the lead is steered to. Less would mean more waiting.
 const UNDO_TARGET: f64 = 0.01;
 /// Events between adjustments: enough for a share of 1% to show.
 const INTERVAL: u64 = 2048;
+
+/// A share of events undone above this is taken for a livelock.
+const THRASHING: f64 = 0.9;
+/// The rounds of caution that it first brings; they double while it lasts.
+const CAUTION: u32 = 4;
 
 pub(super) struct Throttle {
     lead: f64,
@@ -19,6 +30,8 @@ pub(super) struct Throttle {
     /// The worker's clock and counts when this interval began.
     since: Option<(f64, u64, u64)>,
     held_back: bool,
+    /// The rounds of caution that are left, and those that the next thrashing will bring.
+    caution: (u32, u32),
 }
 
 impl Throttle {
@@ -31,12 +44,21 @@ impl Throttle {
             interval: 4,
             since: None,
             held_back: false,
+            caution: (0, CAUTION),
         }
     }
 
-    /// The latest time that may run while the slowest neighbour is at `slowest`.
-    pub fn horizon(&self, slowest: f64) -> f64 {
-        slowest + self.window
+    /// The first key that may not run while the slowest neighbour is at `slowest`. That may be
+    /// stale, but the event at GVT can always run.
+    pub fn horizon(&self, slowest: f64, gvt: Key) -> Key {
+        if self.is_cautious() {
+            return gvt.successor();
+        }
+        Key::start_of((slowest.max(gvt.time()) + self.window).next_up())
+    }
+
+    pub fn is_cautious(&self) -> bool {
+        self.caution.0 > 0
     }
 
     /// The window was what stopped the worker.
@@ -44,8 +66,9 @@ impl Throttle {
         self.held_back = true;
     }
 
-    /// Takes in where the worker is, and how many events it has executed and undone in all.
+    /// Takes in a round's GVT, and how many events the worker has executed and undone in all.
     pub fn observe(&mut self, clock: f64, executed: u64, undone: u64) {
+        self.caution.0 = self.caution.0.saturating_sub(1);
         let (then, executed_then, undone_then) =
             *self.since.get_or_insert((clock, executed, undone));
         let events = executed - executed_then;
@@ -53,6 +76,9 @@ impl Throttle {
             return;
         }
         let share = (undone - undone_then) as f64 / events as f64;
+        let rounds = self.caution.1;
+        self.caution =
+            if share > THRASHING { (rounds, rounds.saturating_mul(2)) } else { (0, CAUTION) };
         if share > UNDO_TARGET {
             self.lead = (self.lead * 0.85).max(self.least_lead);
         } else if self.held_back {

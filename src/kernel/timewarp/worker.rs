@@ -136,8 +136,9 @@ impl<P: Process> Worker<P> {
         transport.announce(next.time());
 
         self.standing.ran += ran;
-        let waits_for_gvt =
-            next >= self.standing.verdict.stop || self.speculators[earliest].is_full();
+        let waits_for_gvt = next >= self.standing.verdict.stop
+            || self.speculators[earliest].is_full()
+            || self.throttle.is_cautious();
         if waits_for_gvt || self.standing.ran >= self.optimism.round {
             self.hand_in(transport);
         }
@@ -174,9 +175,8 @@ impl<P: Process> Worker<P> {
         let mut left = self.optimism.batch;
         while left > 0 {
             let (first, index) = self.order.winner();
-            // Announced clocks may be stale; GVT makes sure that the earliest event can run.
-            let slowest = slowest_neighbour.min(self.order.best_but(index).time()).max(gvt.time());
-            let horizon = Key::start_of(self.throttle.horizon(slowest).next_up()).min(stop);
+            let slowest = slowest_neighbour.min(self.order.best_but(index).time());
+            let horizon = self.throttle.horizon(slowest, gvt).min(stop);
             if first >= horizon {
                 if first < stop {
                     self.throttle.hold_back();

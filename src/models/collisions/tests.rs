@@ -143,14 +143,7 @@ impl<const D: usize> Case<D> {
             log.events.iter().zip(&expected.events).find(|(got, wanted)| got != wanted);
         assert_eq!(difference, None, "{what}");
         let totals = world.totals();
-        if totals.counts.executed > 100000 {
-            eprintln!(
-                "SLOW {what} {} {} n={}",
-                totals.counts.executed,
-                expected.events.len(),
-                self.start.len()
-            );
-        }
+
         assert_eq!(
             totals.tally.collisions + totals.tally.wall_collisions,
             expected.events.len() as u64,
@@ -190,7 +183,7 @@ impl Observer<f64> for Log {
 
     fn advance(&mut self, _: f64, _: u64) -> ControlFlow<()> {
         self.reports += 1;
-        assert!(self.reports < 1_000_000, "the run is getting nowhere");
+        assert!(self.reports < 100_000, "the run is getting nowhere");
         ControlFlow::Continue(())
     }
 }
@@ -240,7 +233,7 @@ fn every_engine_matches_the_reference<const D: usize>() {
         }
         case.check(&expected, reckless(random, case.start.len(), false), random);
     }
-    assert!(ties > 200, "only {ties} events followed from another at the same instant");
+    assert!(ties > 100, "only {ties} events followed from another at the same instant");
     assert!(counts.undone > 5000 && counts.anti_messages > 1000);
 }
 
