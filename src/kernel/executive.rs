@@ -68,7 +68,7 @@ impl<P: Process> Executive<P> {
     pub fn run(
         &mut self,
         goal: Goal,
-        observer: &mut impl Observer<P::Report>,
+        observer: &mut dyn Observer<P::Report>,
     ) -> Result<Pause, Fault> {
         let from = self.paused_at;
         if goal.before <= from || goal.count == Some(0) {

@@ -11,7 +11,7 @@ const REPORT_INTERVAL: u32 = 4096;
 pub(super) fn run<P: Process>(
     stations: &mut [Station<P>],
     goal: Goal,
-    observer: &mut impl Observer<P::Report>,
+    observer: &mut dyn Observer<P::Report>,
 ) -> Result<Pause, Fault> {
     let mut order = Tournament::new(stations.iter_mut().map(|station| station.next().0));
     let mut outbox = Vec::new();

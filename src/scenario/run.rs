@@ -32,7 +32,7 @@ impl Scenario {
     }
 
     /// Does as [`run`](Self::run), and tells `observer` of progress and of every note.
-    pub fn run_with(&self, observer: &mut impl Observer) -> Result<Summary, Error> {
+    pub fn run_with(&self, observer: &mut dyn Observer) -> Result<Summary, Error> {
         self.notes().iter().for_each(|note| observer.note(note));
         let mut scenario = self.clone();
         if scenario.output.directory.is_none() {

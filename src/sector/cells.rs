@@ -2,14 +2,14 @@
 
 use super::roster::Slot;
 use crate::kernel::memory::{HugeVec, prefetch};
-use crate::space::{Face, PADDING};
+use crate::space::{Face, PADDING, per_axis};
 
 /// Bodies that a cell holds in line: enough for nearly every cell of a fluid of equal bodies.
 const INLINE: usize = 3;
 /// Stands for the count of a cell that holds more, and is more than any sum of true counts.
 const CROWDED: u32 = 1 << 8;
-/// Room for 27 cells that are not crowded.
-const ROOM: usize = 128;
+/// Room for as many slots as a byte counts, which is more than 27 cells hold if none is crowded.
+const ROOM: usize = 256;
 
 /// Slots, then their count. A crowded cell has the index of its crowd in place of the first slot.
 #[derive(Clone, Copy)]
@@ -95,6 +95,11 @@ impl<const D: usize> Cells<D> {
         }
     }
 
+    /// Padding alone.
+    pub fn gather_nothing(&mut self, me: Slot) -> &[Slot] {
+        self.padded(0, me)
+    }
+
     /// The bodies in and about one of the sector's own cells, padded with `me`.
     #[inline(always)]
     pub fn gather_around(&mut self, index: usize, me: Slot) -> &[Slot] {
@@ -168,7 +173,7 @@ impl<const D: usize> Cells<D> {
     #[inline(always)]
     fn rows(&self, index: usize) -> [usize; 9] {
         let corner = index.wrapping_sub(self.strides.iter().sum());
-        std::array::from_fn(|row| {
+        per_axis(|row| {
             corner.wrapping_add(row % 3 * self.strides[D - 2] + row / 3 * self.strides[0])
         })
     }
@@ -180,7 +185,7 @@ impl<const D: usize> Cells<D> {
         let step = self.strides[D - 1 - usize::from(face.axis() == D - 1)];
         let across = if D == 3 { self.strides[usize::from(face.axis() == 0)] } else { 0 };
         let corner = self.beyond(index, face).wrapping_sub(step + across);
-        (std::array::from_fn(|row| corner.wrapping_add(row * across)), step)
+        (per_axis(|row| corner.wrapping_add(row * across)), step)
     }
 
     /// Gathers rows of three cells behind the first `start` slots, and returns the count. Each cell
@@ -188,15 +193,16 @@ impl<const D: usize> Cells<D> {
     #[inline(always)]
     fn gather(&mut self, rows: &[usize], step: usize, start: usize) -> usize {
         let (cells, gathered) = (&self.cells[..], &mut self.gathered[..ROOM + PADDING]);
-        let mut count = start;
+        let mut count = start as u32;
         for &row in rows {
-            let row = &cells[row..row + 2 * step + 1];
-            for cell in [&row[0], &row[step], &row[2 * step]] {
-                gathered[count % ROOM..][..INLINE + 1].copy_from_slice(&cell.0);
-                count += cell.0[INLINE] as usize;
+            // In 32 bits the sums cannot overflow, so one check serves the row.
+            let (row, step) = (row as u32 as usize, step as u32 as usize);
+            for cell in [&cells[row + 2 * step], &cells[row + step], &cells[row]] {
+                gathered[usize::from(count as u8)..][..INLINE + 1].copy_from_slice(&cell.0);
+                count += cell.0[INLINE];
             }
         }
-        if count < CROWDED as usize { count } else { self.gather_crowds(rows, step, start) }
+        if count < CROWDED { count as usize } else { self.gather_crowds(rows, step, start) }
     }
 
     #[inline(never)]

@@ -3,7 +3,7 @@
 
 use super::predict::key_of;
 use super::region::{Spot, Zone};
-use super::roster::{Next, Placed, Record, Saved, Slot, Tick};
+use super::roster::{Next, Placed, Record, Saved, Slot, Tick, Ticket};
 use super::{Meeting, Model, Sector, Solo};
 use crate::kernel::{Cause, Effects, Key, Outcome, Process, ProcessId, Site};
 use crate::space::{Cell, Contact, Face, Place};
@@ -28,7 +28,14 @@ impl<M: Model<D>, const D: usize> Process for Sector<'_, M, D> {
                 |ticket| roster.is_valid(ticket),
                 |time, ticket| key_of(model, roster, ticket.slot, time),
             );
-            let Some((key, ticket)) = first else { return Key::NEVER };
+            let (key, ticket) = first.unwrap_or((Key::NEVER, Ticket::default()));
+            if key.time() >= self.backlog.deadline {
+                if self.backlog.predictions.is_empty() {
+                    return Key::NEVER;
+                }
+                self.finish_predictions();
+                continue;
+            }
             let record = roster.record(ticket.slot);
             if !roster.is_valid(ticket) {
                 self.queue.pop();
@@ -77,6 +84,7 @@ impl<M: Model<D>, const D: usize> Process for Sector<'_, M, D> {
         self.clock = key.successor();
         let slot = self.roster.find(placed.body.id);
         let slot = slot.unwrap_or_else(|| self.roster.enrol(placed, Spot::UNSEEN));
+        self.roster.sketch_new(&self.tests.sketcher);
         effects.save(|| self.roster.saved(slot));
         self.put(slot, placed, self.region.find(placed.place.cell), key);
         self.predict(slot, self.clock);
@@ -200,7 +208,8 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
         effects.save(|| self.roster.saved(slot));
         let Record { zone, place: Place { cell, .. }, .. } = *self.roster.record(slot);
         body.depth = key.depth() + 1;
-        self.roster.rewrite(slot, &body, self.region.map.grid.wind_at(cell, body.flight.origin));
+        let wind = self.region.map.grid.wind_at(cell, body.flight.origin);
+        self.roster.rewrite(slot, &body, wind, &self.tests.sketcher);
         if zone != Zone::Interior {
             self.mirror(key, slot, cell, effects);
         }
@@ -246,7 +255,7 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
         if spot.zone == Zone::Unseen || self.roster.record(slot).spot() != spot {
             self.relocate(slot, placed.place, spot, key);
         }
-        self.roster.rewrite(slot, &placed.body, placed.place.wind);
+        self.roster.rewrite(slot, &placed.body, placed.place.wind, &self.tests.sketcher);
     }
 
     /// Moves a body to another cell.

@@ -46,7 +46,7 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
             let flights = |slots: &[Slot]| {
                 slots[..slots.len() - PADDING]
                     .iter()
-                    .for_each(|&slot| prefetch(lines, slot as usize));
+                    .for_each(|&slot| prefetch(&self.roster.sketches, slot as usize));
             };
             if let Next::Meeting(_) = record.next {
                 flights(self.cells.gather_around(record.index as usize, 0));

@@ -9,6 +9,7 @@
 //! two has an item in the queue that comes no later. Predictions are never saved; an undo, like any
 //! other write, makes them again.
 
+mod backlog;
 mod cells;
 mod events;
 mod lookahead;
@@ -22,7 +23,8 @@ pub(crate) use model::{Body, Meeting, Model, Solo};
 pub(crate) use world::{Division, Totals, World};
 
 use crate::kernel::{EventQueue, Key};
-use crate::space::Scanner;
+use crate::space::PairTests;
+use backlog::Backlog;
 use cells::Cells;
 use region::Region;
 use roster::{Roster, Ticket};
@@ -32,7 +34,8 @@ struct Sector<'m, M: Model<D>, const D: usize> {
     region: Region<D>,
     roster: Roster<M::State, D>,
     cells: Cells<D>,
-    scanner: Scanner<D>,
+    tests: PairTests<D>,
+    backlog: Backlog,
     queue: EventQueue<Ticket>,
     /// The ticket of the event that `next_key` last gave.
     first: Ticket,

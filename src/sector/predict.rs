@@ -1,90 +1,123 @@
 //! Finding a body's next event.
 //!
-//! The quick way scans the neighbours for the earliest time. Where times tie, or the box is so
-//! narrow that several images matter, the careful way compares whole keys. Both drop a contact that
+//! The quick way looks only for the earliest time, through the backlog. Where times tie, or the box
+//! is so narrow that several images matter, the careful way compares whole keys. Both drop a contact
+//! that
 //! sorts before the `floor`, the event that prompted the prediction: it can only come of
 //! contradictory speculation, and would undo its own cause for ever.
 
 use std::array::from_fn;
 
+use super::backlog::Prediction;
 use super::region::{Spot, Zone};
-use super::roster::{Next, Record, Roster, Slot};
+use super::roster::{Next, Roster, Slot};
 use super::{Meeting, Model, Sector};
 use crate::kernel::{Class, Key};
-use crate::space::{Contact, Earliest, Face, PADDING, Shift};
+use crate::space::{Contact, Face, PADDING, Shift};
+
+/// A prediction may wait in the backlog for about this many events. With more, one of its contacts
+/// would too often be due by then, and cut the wait short.
+const GRACE: f64 = 24.0;
 
 impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
     /// Replaces a body's pending event.
-    #[inline(never)]
+    #[inline(always)]
     pub(super) fn predict(&mut self, slot: Slot, floor: Key) {
-        let Record { zone, index, place, .. } = *self.roster.record(slot);
-        let neighbours = match zone {
-            Zone::Interior | Zone::Border => self.cells.gather_around(index as usize, slot),
-            Zone::Halo => {
-                self.cells.gather_within(index as usize, self.region.steps_inward(place.cell), slot)
-            }
-            Zone::Unseen => {
-                self.roster.new_ticket(slot);
-                return;
-            }
-        };
-        self.effort.pair_tests += (neighbours.len() - PADDING) as u64;
-        let lines = &self.roster.lines;
-        let earliest =
-            self.scanner.earliest(&lines[slot as usize], floor.time(), lines, neighbours);
-        self.schedule(slot, earliest, floor);
+        self.begin_prediction(slot, None, floor);
     }
 
     /// The same for a body that has just crossed between two of the sector's own cells. Of its old
     /// neighbours only the partner can still come first, as long as that has not changed.
     #[inline(always)]
     pub(super) fn predict_after_crossing(&mut self, slot: Slot, face: Face, floor: Key) {
-        let record = self.roster.record(slot);
-        if !(self.region.is_roomy && self.roster.partner_is_unchanged(record)) {
-            return self.predict(slot, floor);
-        }
-        let neighbours = self.cells.gather_ahead(record.index as usize, face, record.partner, slot);
-        self.effort.pair_tests += (neighbours.len() - PADDING) as u64;
-        let lines = &self.roster.lines;
-        let earliest =
-            self.scanner.earliest(&lines[slot as usize], floor.time(), lines, neighbours);
-        self.schedule(slot, earliest, floor);
+        let known =
+            self.region.is_roomy && self.roster.partner_is_unchanged(self.roster.record(slot));
+        self.begin_prediction(slot, known.then_some(face), floor);
     }
 
-    /// Queues whichever comes first of the contact that a scan found and the body's own events.
-    #[inline(always)]
-    fn schedule(&mut self, slot: Slot, earliest: Earliest, floor: Key) {
+    #[inline(never)]
+    fn begin_prediction(&mut self, slot: Slot, only_beyond: Option<Face>, floor: Key) {
+        if self.backlog.is_full() {
+            self.finish_predictions();
+        }
         self.effort.predictions += 1;
         let ticket = self.roster.new_ticket(slot);
-        let record = &mut self.roster.records[slot as usize];
-        let flight = self.roster.lines[slot as usize].flight();
-        let (mut own_time, mut own) = (f64::INFINITY, Next::Solo);
+        let (record, flight) =
+            (&mut self.roster.records[slot as usize], self.roster.lines[slot as usize].flight());
+        let index = record.index as usize;
+        let neighbours = match (record.zone, only_beyond) {
+            (Zone::Unseen, _) => return,
+            _ if flight.radius == 0.0 || !self.region.is_wide => self.cells.gather_nothing(slot),
+            (Zone::Halo, _) => {
+                self.cells.gather_within(index, self.region.steps_inward(record.place.cell), slot)
+            }
+            (_, Some(face)) => self.cells.gather_ahead(index, face, record.partner, slot),
+            (_, None) => self.cells.gather_around(index, slot),
+        };
+        if only_beyond.is_none() {
+            record.partner = slot;
+        }
+        self.effort.pair_tests += (neighbours.len() - PADDING) as u64;
+
+        let mut own_time = f64::INFINITY;
         if record.zone.is_own() {
             let (time, face) = self.region.map.grid.exit(&flight, &record.place);
-            (own_time, own) = (time, Next::Crossing(face));
+            (own_time, record.next) = (time, Next::Crossing(face));
             if let Some(solo) =
                 self.model.next_solo(&flight, &record.state).filter(|solo| solo.time <= time)
             {
-                (own_time, own) = (solo.time, Next::Solo);
+                (own_time, record.next) = (solo.time, Next::Solo);
             }
         }
-        let touches = earliest.time < f64::INFINITY;
-        let meets = earliest.time < own_time;
-        let time = if meets { earliest.time } else { own_time };
-        let tied = touches & (earliest.tied | (earliest.time == own_time));
-        if tied | (time <= floor.time()) | !self.region.is_wide {
+        if !self.region.is_wide {
             return self.schedule_carefully(slot, floor);
         }
-        record.partner = std::hint::select_unpredictable(touches, earliest.slot, slot);
-        record.next = std::hint::select_unpredictable(meets, Next::Meeting(Shift::default()), own);
-        if time < f64::INFINITY {
-            self.queue.push(time, ticket, || key_of(self.model, &self.roster, slot, time));
+        let grace = GRACE * self.queue.time_per_item();
+        self.backlog.add(
+            (ticket, floor, own_time),
+            grace,
+            (&self.tests, &self.roster.sketches, neighbours),
+        );
+    }
+
+    /// Queues, for each body in the backlog, the first of its contacts and its own events.
+    #[inline(never)]
+    pub(super) fn finish_predictions(&mut self) {
+        self.backlog.find_contacts(&self.tests, &self.roster.lines);
+        while let Some(prediction) = self.backlog.predictions.pop() {
+            let Prediction { ticket, floor, own_time, contact_time, partner, runner_up } =
+                prediction;
+            // A partner that was kept through a crossing stood for all the old neighbours.
+            let outdated = !self.roster.partner_is_unchanged(self.roster.record(ticket.slot));
+            let record = &mut self.roster.records[ticket.slot as usize];
+            let meets = contact_time < own_time;
+            let time = if meets { contact_time } else { own_time };
+            let tied = (contact_time < f64::INFINITY)
+                & ((contact_time == runner_up) | (contact_time == own_time));
+            if record.predicted != ticket.tick {
+                continue;
+            }
+            if tied | outdated | (time <= floor.time()) {
+                self.schedule_carefully(ticket.slot, floor.max(self.clock));
+                continue;
+            }
+            record.partner = partner;
+            record.next = std::hint::select_unpredictable(
+                meets,
+                Next::Meeting(Shift::default()),
+                record.next,
+            );
+            if time < f64::INFINITY {
+                self.queue
+                    .push(time, ticket, || key_of(self.model, &self.roster, ticket.slot, time));
+            }
         }
     }
 
     #[inline(never)]
     fn schedule_carefully(&mut self, slot: Slot, floor: Key) {
-        let (mut key, mut next, partner) = self.first_meeting(slot, floor);
+        let (mut key, mut next, partner, tested) = self.first_meeting(slot, floor);
+        self.effort.pair_tests += tested;
         let (record, flight) =
             (self.roster.record(slot), self.roster.lines[slot as usize].flight());
         if record.zone.is_own() {
@@ -114,17 +147,20 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
         }
     }
 
-    /// The body's first meeting from `floor` on, with any image of a body in an adjoining cell.
-    fn first_meeting(&self, slot: Slot, floor: Key) -> (Key, Next, Slot) {
+    /// The body's first meeting from `floor` on, with any image of a body in an adjoining cell;
+    /// and how many pairs were tested.
+    fn first_meeting(&self, slot: Slot, floor: Key) -> (Key, Next, Slot, u64) {
         let (grid, mine) = (&self.region.map.grid, self.roster.placed(slot));
         let at_home = self.roster.record(slot).zone.is_own();
-        let mut first = (Key::NEVER, Next::Solo, slot);
+        let (mut first, mut tested) = ((Key::NEVER, Next::Solo, slot), 0);
         grid.around(mine.place.cell, |cell, laps| {
             let Spot { zone, index } = self.region.find(cell);
-            if !(zone.is_own() || (zone == Zone::Halo && at_home)) {
+            if !(zone.is_own() || (zone == Zone::Halo && at_home)) || mine.body.flight.radius == 0.0
+            {
                 return;
             }
             for &other in self.cells.occupants(index as usize) {
+                tested += 1;
                 let theirs = self.roster.placed(other);
                 let boxes = |axis: usize| {
                     mine.place.wind[axis].wrapping_sub(theirs.place.wind[axis]) + laps[axis]
@@ -143,7 +179,7 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
                 }
             }
         });
-        first
+        (first.0, first.1, first.2, tested)
     }
 }
 
@@ -176,9 +212,10 @@ fn meeting_key<S: Copy, const D: usize>(
     slots: [Slot; 2],
     contact: Contact,
 ) -> Key {
-    let [a, b] = slots.map(|slot| roster.record(slot).id);
-    let [depth_a, depth_b] = slots.map(|slot| roster.depth_at(slot, contact.time));
-    Meeting { bodies: [a.min(b), a.max(b)], contact }.key(depth_a.max(depth_b))
+    let (a, b) = (roster.record(slots[0]).id, roster.record(slots[1]).id);
+    let depth =
+        roster.depth_at(slots[0], contact.time).max(roster.depth_at(slots[1], contact.time));
+    Meeting { bodies: [a.min(b), a.max(b)], contact }.key(depth)
 }
 
 #[inline(always)]

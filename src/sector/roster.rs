@@ -1,5 +1,5 @@
-//! The bodies that a sector sees, each in a slot of two cache lines: its flight, which neighbours
-//! read, and the rest.
+//! The bodies that a sector sees. Each has a slot in three arrays: its sketch, which neighbours
+//! sieve, its flight, and the rest.
 
 use rustc_hash::FxHashMap;
 
@@ -7,7 +7,7 @@ use super::Body;
 use super::region::{Spot, Zone};
 use crate::kernel::Key;
 use crate::kernel::memory::HugeVec;
-use crate::space::{Face, Line, Place, Shift};
+use crate::space::{Face, Line, Place, Shift, Sketch, Sketcher};
 
 /// Where a sector keeps a body.
 pub(super) type Slot = u32;
@@ -71,6 +71,8 @@ pub(super) struct Saved<S, const D: usize> {
 }
 
 pub(super) struct Roster<S: Copy, const D: usize> {
+    /// It lags the others until `sketch_new`, which keeps it out of the peak of set-up.
+    pub sketches: HugeVec<Sketch>,
     pub lines: HugeVec<Line>,
     pub records: HugeVec<Record<S, D>>,
     pub tick: Tick,
@@ -84,6 +86,7 @@ pub(super) struct Roster<S: Copy, const D: usize> {
 impl<S: Copy, const D: usize> Roster<S, D> {
     pub fn with_capacity(capacity: usize) -> Self {
         Self {
+            sketches: HugeVec::with_capacity(capacity),
             lines: HugeVec::with_capacity(capacity),
             records: HugeVec::with_capacity(capacity),
             tick: 0,
@@ -126,6 +129,12 @@ impl<S: Copy, const D: usize> Roster<S, D> {
             self.publish(slot);
         }
         slot
+    }
+
+    /// Sketches the bodies that have been given new slots.
+    pub fn sketch_new(&mut self, sketcher: &Sketcher<D>) {
+        let new = &self.lines[self.sketches.len()..];
+        self.sketches.extend(new.iter().map(|line| sketcher.sketch(&line.flight())));
     }
 
     /// Lets messages find a body.
@@ -177,7 +186,14 @@ impl<S: Copy, const D: usize> Roster<S, D> {
 
     /// Replaces a body, which voids the predictions of meeting it. It stays in its cell.
     #[inline(always)]
-    pub fn rewrite(&mut self, slot: Slot, body: &Body<S, D>, wind: [i32; D]) {
+    pub fn rewrite(
+        &mut self,
+        slot: Slot,
+        body: &Body<S, D>,
+        wind: [i32; D],
+        sketcher: &Sketcher<D>,
+    ) {
+        self.sketches[slot as usize] = sketcher.sketch(&body.flight);
         self.lines[slot as usize] = Line::new(&body.flight);
         let record = &mut self.records[slot as usize];
         (record.state, record.depth, record.place.wind, record.written) =

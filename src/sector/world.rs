@@ -6,13 +6,14 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use super::backlog::Backlog;
 use super::cells::Cells;
 use super::region::{Map, Region};
 use super::roster::{Placed, Roster, Slot, Ticket};
 use super::{Body, Effort, Model, Sector};
 use crate::kernel::memory::HugeVec;
 use crate::kernel::{Counts, EventQueue, Executive, Fault, Goal, Key, Observer, Pause, Schedule};
-use crate::space::{Grid, Instructions, Partition, Scanner, Space, Vector};
+use crate::space::{Grid, Instructions, PairTests, Partition, Sketcher, Space, Vector};
 
 /// Bodies looked at to fit the grid and the sectors, so that a layer's share is known to a percent.
 const SAMPLE: usize = 1 << 16;
@@ -164,7 +165,8 @@ impl<'m, M: Model<D>, const D: usize> World<'m, M, D> {
 
     fn build(&mut self, bodies: HugeVec<Body<M::State, D>>, at: Key) {
         let position = |body: usize| bodies[body].flight.position_at(at.time());
-        let reach = 2.0 * bodies.par_iter().map(|body| body.flight.radius).reduce(|| 0.0, f64::max);
+        let Extent { reach, speed, corners } = Extent::of(&bodies, &self.space, at.time());
+        let sketcher = Sketcher::new(&self.space, at.time(), reach, speed, corners);
         let map = Arc::new(self.division.map(&self.space, reach, bodies.len(), position));
         let (grid, sectors) = (&map.grid, map.partition.sectors());
 
@@ -195,10 +197,10 @@ impl<'m, M: Model<D>, const D: usize> World<'m, M, D> {
         let enrolled: Vec<_> = (0..sectors).into_par_iter().map(enrol).collect();
         drop((deals, bodies));
 
-        let (model, scanner) = (self.model, Scanner::new(&self.space, self.division.instructions));
-        let sectors = enrolled
-            .into_par_iter()
-            .map(|(region, roster)| Sector::new(model, region, roster, scanner, at));
+        let (model, space, instructions) = (self.model, &self.space, self.division.instructions);
+        let sectors = enrolled.into_par_iter().map(|(region, roster)| {
+            Sector::new(model, region, roster, PairTests::new(space, sketcher, instructions), at)
+        });
         self.executive = Some(Executive::new(sectors.collect(), [], at, self.division.schedule));
     }
 }
@@ -207,10 +209,11 @@ impl<'m, M: Model<D>, const D: usize> Sector<'m, M, D> {
     fn new(
         model: &'m M,
         region: Region<D>,
-        roster: Roster<M::State, D>,
-        scanner: Scanner<D>,
+        mut roster: Roster<M::State, D>,
+        tests: PairTests<D>,
         at: Key,
     ) -> Self {
+        roster.sketch_new(&tests.sketcher);
         let mut cells = Cells::new(region.stored(), region.strides);
         for (slot, record) in (0..).zip(roster.records.iter()) {
             region.copies(record.place.cell, record.index, |index| cells.insert(index, slot));
@@ -218,10 +221,49 @@ impl<'m, M: Model<D>, const D: usize> Sector<'m, M, D> {
         let population = roster.lines.len();
         let (queue, first) = (EventQueue::with_capacity(3 * population), Ticket::default());
         let (tally, effort) = (model.new_tally(), Effort::default());
-        let mut sector =
-            Self { model, region, roster, cells, scanner, queue, first, clock: at, tally, effort };
+        let mut sector = Self {
+            model,
+            region,
+            roster,
+            cells,
+            tests,
+            backlog: Backlog::new(),
+            queue,
+            first,
+            clock: at,
+            tally,
+            effort,
+        };
         (0..population as Slot).for_each(|slot| sector.predict(slot, at));
         sector
+    }
+}
+
+/// How large and fast the bodies are at most, and the corners that they lie between.
+struct Extent<const D: usize> {
+    reach: f64,
+    speed: f64,
+    corners: [Vector<D>; 2],
+}
+
+impl<const D: usize> Extent<D> {
+    fn of<S: Sync>(bodies: &[Body<S, D>], space: &Space<D>, time: f64) -> Self {
+        let one = |Body { flight, .. }: &Body<S, D>| Self {
+            reach: 2.0 * flight.radius,
+            speed: flight
+                .velocity
+                .0
+                .into_iter()
+                .fold(0.0, |fastest, speed| speed.abs().max(fastest)),
+            corners: [space.wrap(flight.position_at(time)); 2],
+        };
+        let both = |a: Self, b: Self| Self {
+            reach: a.reach.max(b.reach),
+            speed: a.speed.max(b.speed),
+            corners: [a.corners[0].min(b.corners[0]), a.corners[1].max(b.corners[1])],
+        };
+        let none = Self { reach: 0.0, speed: 0.0, corners: [Vector::ZERO; 2] };
+        bodies.par_iter().with_min_len(DEAL).map(one).reduce_with(both).unwrap_or(none)
     }
 }
 

@@ -3,23 +3,8 @@
 //! A contact time is a pure, symmetric function of two flights and a periodic image. It is worked
 //! out at the later departure and never at "now", so it is the same whoever asks, and whenever.
 
-use super::lanes::Lanes;
+use super::lanes::Doubles;
 use super::{Boundary, Flight, Line, Space, Vector};
-
-/// Flights side by side.
-#[derive(Clone, Copy)]
-pub(super) struct Flights<L, const D: usize>(pub [L; 8]);
-
-impl<L: Lanes, const D: usize> Flights<L, D> {
-    #[inline(always)]
-    pub fn splat(line: &Line) -> Self {
-        let mut fields = [L::splat(0.0); 8];
-        for (field, &value) in fields.iter_mut().zip(&line.0) {
-            *field = L::splat(value);
-        }
-        Self(fields)
-    }
-}
 
 /// How pairs of flights stand at the later of their departures.
 pub(super) struct Approach<L, const D: usize> {
@@ -30,61 +15,56 @@ pub(super) struct Approach<L, const D: usize> {
     radii: [L; 2],
 }
 
-impl<L: Lanes, const D: usize> Approach<L, D> {
+impl<L: Doubles, const D: usize> Approach<L, D> {
+    /// Takes the fields of two [`Line`]s.
     #[inline(always)]
-    pub fn new(Flights(a): &Flights<L, D>, Flights(b): &Flights<L, D>) -> Self {
+    pub fn new(a: &[L; 8], b: &[L; 8]) -> Self {
         let time = a[6].max(b[6]);
-        let flown = [time.sub(a[6]), time.sub(b[6])];
+        let flown = [time - a[6], time - b[6]];
         let (mut apart, mut velocity) = ([time; D], [time; D]);
         for axis in 0..D {
-            let first = a[axis].add(a[D + axis].mul(flown[0]));
-            apart[axis] = first.sub(b[axis].add(b[D + axis].mul(flown[1])));
-            velocity[axis] = a[D + axis].sub(b[D + axis]);
+            apart[axis] = (a[axis] + a[D + axis] * flown[0]) - (b[axis] + b[D + axis] * flown[1]);
+            velocity[axis] = a[D + axis] - b[D + axis];
         }
         Self { time, apart, velocity, radii: [a[7], b[7]] }
     }
 
-    /// When they touch, or infinity. The second may be a point, which touches nothing.
+    /// When they touch, or infinity. A point touches nothing.
     ///
     /// A pair that overlaps by rounding and is closing touches at once, so no tolerance is needed.
     #[inline(always)]
     pub fn contact_time(&self) -> L {
-        let (d, v) = (&self.apart, &self.velocity);
-        let (zero, never) = (L::splat(0.0), L::splat(f64::INFINITY));
+        let (d, v, zero) = (&self.apart, &self.velocity, L::splat(0.0));
         let closing = dot(d, v);
-        let diameter = self.radii[0].add(self.radii[1]);
-        let diameter_squared = diameter.mul(diameter);
+        let diameter = self.radii[0] + self.radii[1];
+        let gap = dot(d, d) - diameter * diameter;
         // Written with the cross product, the discriminant does not cancel over long flights.
-        let discriminant = dot(v, v).mul(diameter_squared).sub(cross_squared(d, v));
-        let touches =
-            L::both(L::both(closing.less(zero), zero.less(discriminant)), zero.less(self.radii[1]));
-        if L::skip(touches) {
-            return never;
-        }
-        let gap = dot(d, d).sub(diameter_squared);
-        let wait = gap.div(discriminant.sqrt().sub(closing)).max(zero);
-        L::select(touches, self.time.add(wait), never)
+        let discriminant = dot(v, v) * (diameter * diameter) - cross_squared(d, v);
+        let wait = gap.div(discriminant.sqrt() - closing).max(zero);
+        let solid = L::both(zero.less(self.radii[0]), zero.less(self.radii[1]));
+        let touches = L::both(solid, L::both(closing.less(zero), zero.less(discriminant)));
+        L::select(touches, self.time + wait, L::splat(f64::INFINITY))
     }
 }
 
 #[inline(always)]
-fn dot<L: Lanes, const D: usize>(a: &[L; D], b: &[L; D]) -> L {
-    let mut sum = a[0].mul(b[0]);
+fn dot<L: Doubles, const D: usize>(a: &[L; D], b: &[L; D]) -> L {
+    let mut sum = a[0] * b[0];
     for axis in 1..D {
-        sum = sum.add(a[axis].mul(b[axis]));
+        sum = sum + a[axis] * b[axis];
     }
     sum
 }
 
 #[inline(always)]
-fn cross_squared<L: Lanes, const D: usize>(a: &[L; D], b: &[L; D]) -> L {
-    let z = a[0].mul(b[1]).sub(a[1].mul(b[0]));
+fn cross_squared<L: Doubles, const D: usize>(a: &[L; D], b: &[L; D]) -> L {
+    let z = a[0] * b[1] - a[1] * b[0];
     if D == 2 {
-        return z.mul(z);
+        return z * z;
     }
-    let x = a[1].mul(b[D - 1]).sub(a[D - 1].mul(b[1]));
-    let y = a[D - 1].mul(b[0]).sub(a[0].mul(b[D - 1]));
-    dot(&[x, y, z], &[x, y, z])
+    let x = a[1] * b[D - 1] - a[D - 1] * b[1];
+    let y = a[D - 1] * b[0] - a[0] * b[D - 1];
+    x * x + y * y + z * z
 }
 
 /// Which periodic image a body touches, counted from the nearest: two bits for each axis. It is
@@ -107,12 +87,11 @@ pub(crate) struct Contact {
 impl<const D: usize> Space<D> {
     /// When `a` touches the image of `b` that lies so many boxes along each axis.
     pub fn contact(&self, a: &Flight<D>, b: &Flight<D>, image: [f64; D]) -> Option<Contact> {
-        let lanes = |flight| Flights::<f64, D>(Line::new(flight).0);
         let offset = Vector::from_fn(|axis| self.size[axis] * image[axis]);
-        let mut approach = Approach::new(&lanes(a), &lanes(b));
+        let mut approach = Approach::<f64, D>::new(&Line::new(a).0, &Line::new(b).0);
         approach.apart = (Vector(approach.apart) - offset).0;
         let time = approach.contact_time();
-        (time < f64::INFINITY && a.radius > 0.0).then(|| {
+        (time < f64::INFINITY).then(|| {
             let touching = a.position_at(time) - b.position_at(time) - offset;
             let (a, b) = (a.restarted(time, self), b.restarted(time, self));
             let beyond = self.separation(a.origin, b.origin, Shift::default()) - touching;

@@ -7,7 +7,7 @@
 
 use std::array::from_fn;
 
-use super::{Boundary, Flight, Space, Vector};
+use super::{Boundary, Flight, Space, Vector, per_axis};
 
 /// Cells exceed the reach by this share: far above rounding, and too small to cost anything.
 const MARGIN: f64 = 1e-4;
@@ -56,6 +56,8 @@ pub(crate) struct Grid<const D: usize> {
     pub space: Space<D>,
     /// Along an axis that is not periodic, the outermost edges are at infinity.
     edges: [Vec<f64>; D],
+    /// Outside these corners, a point is within the margin of a periodic face.
+    inland: [Vector<D>; 2],
 }
 
 impl<const D: usize> Grid<D> {
@@ -79,7 +81,19 @@ impl<const D: usize> Grid<D> {
         let fitting = (0..D).map(|thin| (lengths[thin], width_over(&lengths[thin..])));
         let width = fitting.filter(|(length, width)| length > width).map(|fit| fit.1).next();
         let width = width.unwrap_or(f64::INFINITY).max(least);
-        Self { space: *space, edges: spreads.map(|spread| spread.edges(width, least)) }
+        let edges = spreads.map(|spread| spread.edges(width, least));
+        let shore = |axis: usize| {
+            if edges[axis].len() > 2 {
+                0.5 * MARGIN * least + largest * RESOLUTION
+            } else {
+                f64::NEG_INFINITY
+            }
+        };
+        let inland = [
+            Vector::from_fn(|axis| edges[axis][0] + shore(axis)),
+            Vector::from_fn(|axis| edges[axis][edges[axis].len() - 1] - shore(axis)),
+        ];
+        Self { space: *space, edges, inland }
     }
 
     #[inline(always)]
@@ -117,7 +131,7 @@ impl<const D: usize> Grid<D> {
     /// The place of a point, which may be outside a periodic box.
     pub fn locate(&self, point: Vector<D>) -> Place<D> {
         let inside = self.space.wrap(point);
-        let cell = from_fn(|axis| {
+        let cell = per_axis(|axis| {
             let inner = &self.edges[axis][1..self.cells_along(axis)];
             inner.partition_point(|&edge| edge <= inside[axis]) as u16
         });
@@ -130,30 +144,38 @@ impl<const D: usize> Grid<D> {
     /// not zero only if the body has slipped over the box's face and is yet to cross.
     #[inline(always)]
     pub fn wind_at(&self, cell: Cell<D>, origin: Vector<D>) -> [i32; D] {
-        from_fn(|axis| {
-            let edges = &self.edges[axis][usize::from(cell[axis])..][..2];
-            let half = 0.5 * self.space.size[axis];
-            let twice_off_centre = (origin[axis] - edges[0]) + (origin[axis] - edges[1]);
-            let slipped = twice_off_centre.abs() > 2.0 * half && self.is_periodic(axis);
-            if slipped && self.cells_along(axis) > 1 { twice_off_centre.signum() as i32 } else { 0 }
+        let [low, high] = self.inland;
+        if (0..D).all(|axis| low[axis] < origin[axis] && origin[axis] < high[axis]) {
+            return [0; D];
+        }
+
+        per_axis(|axis| {
+            let last = usize::from(cell[axis]) == self.cells_along(axis) - 1;
+            let above = origin[axis] >= high[axis] && cell[axis] == 0;
+            i32::from(above) - i32::from(origin[axis] <= low[axis] && last)
         })
     }
 
-    /// When and where a flight leaves its cell. The time is infinite if it never does.
+    /// When and where a flight leaves its cell, to within rounding. The time is infinite if it
+    /// never does.
     #[inline(always)]
     pub fn exit(&self, flight: &Flight<D>, place: &Place<D>) -> (f64, Face) {
-        let (mut soonest, mut face) = (f64::INFINITY, Face(0));
+        // The face rides in the last bits of the wait, so that one minimum finds both.
+        const FACE_BITS: u64 = 7;
+        let mut soonest = u64::MAX;
         for axis in 0..D {
             let speed = flight.velocity[axis];
-            let upper = speed > 0.0;
+            let upper = speed.is_sign_positive();
             let edge = self.edges[axis][usize::from(place.cell[axis]) + usize::from(upper)];
             let edge = edge + f64::from(place.wind[axis]) * self.space.size[axis];
-            let wait = (edge - flight.origin[axis]) / speed;
-            let sooner = (wait < soonest) & (speed != 0.0);
-            soonest = std::hint::select_unpredictable(sooner, wait, soonest);
-            face = std::hint::select_unpredictable(sooner, Face::new(axis, upper), face);
+            // A body that has slipped over the edge waits the least, unless it has no speed.
+            let ahead = (edge - flight.origin[axis]) * 1f64.copysign(speed);
+            let wait =
+                if ahead > f64::MIN_POSITIVE { ahead } else { f64::MIN_POSITIVE } / speed.abs();
+            soonest =
+                soonest.min(wait.to_bits() & !FACE_BITS | u64::from(Face::new(axis, upper).0));
         }
-        (flight.departure + soonest, face)
+        (flight.departure + f64::from_bits(soonest & !FACE_BITS), Face((soonest & FACE_BITS) as u8))
     }
 
     /// The place beyond a face.
@@ -199,7 +221,7 @@ impl<const D: usize> Grid<D> {
                             second
                         }
                     };
-                    visit(from_fn(|axis| along(axis).0), from_fn(|axis| along(axis).1));
+                    visit(per_axis(|axis| along(axis).0), per_axis(|axis| along(axis).1));
                 }
             }
         }

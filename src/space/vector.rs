@@ -3,8 +3,19 @@
 //! Sums run from the first axis to the last and nothing is fused, so that every path through the
 //! program rounds alike.
 
-use std::array::from_fn;
 use std::ops::{Add, Index, IndexMut, Mul, Sub};
+
+/// An item for each axis. Unlike `std::array::from_fn`, it is always inlined.
+#[inline(always)]
+pub(crate) fn per_axis<T: Copy + Default, const D: usize>(
+    mut item: impl FnMut(usize) -> T,
+) -> [T; D] {
+    let mut items = [T::default(); D];
+    for (axis, place) in items.iter_mut().enumerate() {
+        *place = item(axis);
+    }
+    items
+}
 
 /// A point, a displacement or a velocity.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -16,7 +27,7 @@ impl<const D: usize> Vector<D> {
 
     #[inline(always)]
     pub fn from_fn(component: impl FnMut(usize) -> f64) -> Self {
-        Self(from_fn(component))
+        Self(per_axis(component))
     }
 
     #[inline(always)]
@@ -27,6 +38,14 @@ impl<const D: usize> Vector<D> {
     #[inline(always)]
     pub fn norm_squared(self) -> f64 {
         self.dot(self)
+    }
+
+    pub fn min(self, other: Self) -> Self {
+        Self::from_fn(|axis| self[axis].min(other[axis]))
+    }
+
+    pub fn max(self, other: Self) -> Self {
+        Self::from_fn(|axis| self[axis].max(other[axis]))
     }
 
     pub fn norm(self) -> f64 {

@@ -48,7 +48,7 @@ impl Scenario {
         &self,
         threads: &[NonZeroUsize],
         repeats: NonZeroUsize,
-        observer: &mut impl Observer,
+        observer: &mut dyn Observer,
     ) -> Result<Comparison, Error> {
         let mut configurations = vec![self.sequential()];
         configurations.extend(threads.iter().map(|count| self.on(Mode::TimeWarp, count.get())));

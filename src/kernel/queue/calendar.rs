@@ -80,6 +80,7 @@ pub(super) struct Calendar<T: Copy> {
     filed: usize,
     new_year: f64,
     days_per_time: f64,
+    pub time_per_item: f64,
     /// The first day that is not yet sorted.
     tomorrow: usize,
     /// Sorted items; those before `next` are gone.
@@ -99,6 +100,7 @@ impl<T: Copy + Default> Calendar<T> {
             filed: 0,
             new_year: 0.0,
             days_per_time: 0.0,
+            time_per_item: 0.0,
             tomorrow: 0,
             due: Vec::new(),
             next: 0,
@@ -251,7 +253,8 @@ impl<T: Copy + Default> Calendar<T> {
         let span = sample.get(sample.len() / 4).map_or(f64::MAX, |time| time - earliest);
         // Long days make latecomers, and short ones overhead; the two balance near this length.
         let day_length = count.isqrt().clamp(4, 512);
-        self.days_per_time = (count as f64 / (4 * day_length) as f64 / span).min(f64::MAX);
+        self.time_per_item = span / count.div_ceil(4) as f64;
+        self.days_per_time = (1.0 / self.time_per_item / day_length as f64).min(f64::MAX);
         self.new_year = earliest;
         self.tomorrow = 0;
         self.view = if day_length >= 8 * VIEW { VIEW } else { 1 };

@@ -97,6 +97,12 @@ impl<T: Copy + Ord + Default> EventQueue<T> {
         self.calendar.ahead(places)
     }
 
+    /// Roughly the time from one item to the next, lately; 0 until the first has been looked at.
+    #[inline(always)]
+    pub fn time_per_item(&self) -> f64 {
+        self.calendar.time_per_item
+    }
+
     #[cold]
     fn lay_out_anew(&mut self) {
         self.latecomers = 0;

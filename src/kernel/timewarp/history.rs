@@ -131,7 +131,7 @@ impl<P: Process> History<P> {
         mark: Mark,
         (outcome, letter): (Outcome<P::Report>, Option<Pigeonhole>),
     ) {
-        let earlier = sites.map(|site| self.chains[chain_of(site)]);
+        let earlier = [self.chains[chain_of(sites[0])], self.chains[chain_of(sites[1])]];
         for site in sites {
             self.chains[chain_of(site)] = self.entries.back();
         }

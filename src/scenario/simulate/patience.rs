@@ -63,10 +63,5 @@ impl<const D: usize> Patience<D> {
 
 fn bounds<const D: usize>(vectors: impl Iterator<Item = Vector<D>>) -> (Vector<D>, Vector<D>) {
     let none = (Vector([f64::INFINITY; D]), Vector([f64::NEG_INFINITY; D]));
-    vectors.fold(none, |(low, high), vector| {
-        (
-            Vector::from_fn(|axis| low[axis].min(vector[axis])),
-            Vector::from_fn(|axis| high[axis].max(vector[axis])),
-        )
-    })
+    vectors.fold(none, |(low, high), vector| (low.min(vector), high.max(vector)))
 }
