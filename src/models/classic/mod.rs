@@ -2,6 +2,8 @@
 
 mod block;
 mod network;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use block::Handled;
 pub(crate) use network::Running;

@@ -1,0 +1,158 @@
+//! PHOLD gives a plain heap's events and final states, however Time Warp is scheduled.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::ops::ControlFlow;
+
+use super::{Context, Handled, LogicalProcess, Running};
+use crate::ErrorKind;
+use crate::kernel::{Counts, Key, Observer, Optimism, Rollback, Schedule, Timing};
+use crate::models::{Phold, PholdProcess};
+
+const USUAL: Phold =
+    Phold { processes: 24, start_events: 2, remote: 0.6, lookahead: 0.1, mean_delay: 0.9 };
+const UNTIL: f64 = 25.0;
+
+/// Each event with the process that handled it, and the states that they leave.
+#[derive(PartialEq)]
+struct Answer {
+    events: Vec<(Key, u32)>,
+    states: Vec<[u64; 2]>,
+}
+
+/// One heap and no kernel.
+fn reference(phold: &Phold, seed: u64) -> Answer {
+    let mut processes = phold.processes(seed);
+    let mut contexts: Vec<_> =
+        (0..phold.processes).map(|me| Context { me, ..Context::new(phold.processes) }).collect();
+    let (mut heap, mut events) = (BinaryHeap::new(), Vec::new());
+    let post = |heap: &mut BinaryHeap<_>, context: &mut Context<()>| {
+        heap.extend(context.scheduled.drain(..).map(|(key, event)| Reverse((key, event.to))));
+    };
+    for (process, context) in processes.iter_mut().zip(&mut contexts) {
+        process.start(context);
+        post(&mut heap, context);
+    }
+    while let Some(Reverse((key, to))) = heap.pop().filter(|first| first.0.0.time() <= UNTIL) {
+        let context = &mut contexts[to as usize];
+        (context.now, context.depth) = (key.time(), key.depth() + 1);
+        processes[to as usize].handle(&(), context);
+        post(&mut heap, context);
+        events.push((key, to));
+    }
+    Answer { events, states: processes.into_iter().map(PholdProcess::fingerprint).collect() }
+}
+
+#[derive(Default)]
+struct Log {
+    events: Vec<(Key, u32)>,
+    rounds: u32,
+    panics_after: Option<usize>,
+}
+
+impl Observer<Handled> for Log {
+    fn hears_events(&self) -> bool {
+        true
+    }
+
+    fn event(&mut self, key: Key, &Handled(process): &Handled) -> ControlFlow<()> {
+        assert!(self.panics_after != Some(self.events.len()), "the log is full");
+        self.events.push((key, process));
+        ControlFlow::Continue(())
+    }
+
+    fn advance(&mut self, _: f64, _: u64) -> ControlFlow<()> {
+        self.rounds += 1;
+        assert!(self.rounds < 100_000, "the run is getting nowhere");
+        ControlFlow::Continue(())
+    }
+}
+
+/// Runs with a pause on the way, and compares with the reference.
+fn check(phold: &Phold, seed: u64, blocks: usize, schedule: Schedule) -> Counts {
+    let mut running = Running::new(phold.processes(seed), blocks, schedule).unwrap();
+    let mut log = Log::default();
+    let counted = [UNTIL / 3.0, UNTIL].map(|until| running.run(until, &mut log).unwrap());
+    let counts = running.counts();
+    let states = running.into_processes().into_iter().map(PholdProcess::fingerprint).collect();
+
+    let (expected, what) = (reference(phold, seed), format!("seed {seed} with {schedule:?}"));
+    assert_eq!(counted[0] + counted[1], expected.events.len() as u64, "{what}");
+    assert_eq!(counts.executed - counts.undone, expected.events.len() as u64, "{what}");
+    assert!(expected == Answer { events: log.events, states }, "{what}");
+    counts
+}
+
+/// Long and erratic delays, and wild optimism.
+fn reckless(seed: u64, rollback: Rollback, history: usize) -> Schedule {
+    let turn = seed as usize;
+    let optimism = Optimism {
+        history,
+        batch: [1, 4, 32][turn % 3],
+        round: [1, 50][turn / 3 % 2],
+        least_lead: 40.0,
+        ..Optimism::new(2 + turn % 4, rollback)
+    };
+    let delay = [1e-6, 3e-5, 1e-3][turn / 4 % 3];
+    Schedule::Seeded(optimism, Timing { seed, work: 1e-6, handover: 1e-7, delay, jitter: 30.0 })
+}
+
+fn every_schedule_matches_the_reference(phold: &Phold) {
+    for blocks in [1, 5, 24] {
+        assert_eq!(check(phold, 0, blocks, Schedule::Sequential).undone, 0);
+    }
+    for rollback in [Rollback::Local, Rollback::Sector] {
+        for history in [1, 3, 1000] {
+            let mut counts = Counts::default();
+            for seed in 0..12 {
+                let blocks = [2, 3, 5, 8, 24][seed as usize % 5];
+                counts.add(&check(phold, seed, blocks, reckless(seed, rollback, history)));
+            }
+            let Counts { undone, anti_messages, .. } = counts;
+            // A short history leaves little room to go wrong in.
+            assert!(
+                undone.min(anti_messages) >= history.min(200) as u64,
+                "{rollback:?}, history {history}: {undone} undone, {anti_messages} anti-messages"
+            );
+        }
+    }
+}
+
+#[test]
+fn phold_matches_a_plain_heap() {
+    every_schedule_matches_the_reference(&USUAL);
+}
+
+#[test]
+fn phold_with_no_lookahead_matches_a_plain_heap() {
+    every_schedule_matches_the_reference(&Phold { lookahead: 0.0, remote: 1.0, ..USUAL });
+}
+
+#[test]
+fn phold_in_which_all_times_tie_matches_a_plain_heap() {
+    every_schedule_matches_the_reference(&Phold { lookahead: 1.0, mean_delay: 0.0, ..USUAL });
+}
+
+#[test]
+fn local_rollback_undoes_less_than_whole_sector_rollback() {
+    let phold = Phold { processes: 200, start_events: 1, ..USUAL };
+    let undone = |rollback| -> u64 {
+        (0..6).map(|seed| check(&phold, seed, 4, reckless(seed, rollback, 1000)).undone).sum()
+    };
+    let (local, sector) = (undone(Rollback::Local), undone(Rollback::Sector));
+    assert!(0 < local && 2 * local < sector, "{local} against {sector}");
+}
+
+/// On threads the observer is called under the round's lock, which its panic poisons.
+#[test]
+fn a_panic_in_the_observer_ends_every_worker_with_its_message() {
+    let threads = |workers| Schedule::Threads(Optimism::new(workers, Rollback::Local));
+    for schedule in [Schedule::Sequential, reckless(1, Rollback::Local, 9), threads(2), threads(6)]
+    {
+        let mut running = Running::new(USUAL.processes(1), 6, schedule).unwrap();
+        let mut log = Log { panics_after: Some(300), ..Log::default() };
+        let error = running.run(UNTIL, &mut log).unwrap_err();
+        assert_eq!((error.kind(), log.events.len()), (ErrorKind::RunFailed, 300));
+        assert!(error.to_string().contains("the log is full"), "{error}");
+    }
+}
