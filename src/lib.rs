@@ -1,4 +1,18 @@
-//! An event-driven simulator of things that move and collide.
+//! An event-driven simulator of hard disks and spheres, which gives the same bits on one core or
+//! many.
+//!
+//! Load a [`Scenario`] and [`run`](Scenario::run) it for its [`Summary`]:
+//!
+//! ```
+//! let gas = "space.packing_fraction = 0.2\ngroup = [{ count = 500 }]\nrun.until = 2";
+//! let sequential = carom::Scenario::parse(gas, &["run.mode=sequential"])?.run()?;
+//! let parallel = carom::Scenario::parse(gas, &["run.mode=timewarp", "run.threads=2"])?.run()?;
+//! assert_eq!(sequential.digest, parallel.digest);
+//! # Ok::<(), carom::Error>(())
+//! ```
+//!
+//! A model with no space is a [`Network`] of [`LogicalProcess`]es. It runs on the same Time Warp
+//! kernel, with no rollback code of its own.
 
 mod error;
 mod formats;
@@ -16,4 +30,4 @@ pub use models::{Context, Finished, LogicalProcess, Network};
 pub use scenario::{
     Engine, Observer, Physics, Preview, Progress, RollbackSizes, Scenario, Summary,
 };
-pub use study::{Comparison, Difference, EventMismatch, Timing};
+pub use study::{Comparison, Difference, EventMismatch, Projection, Scaling, Timing};

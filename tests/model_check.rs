@@ -145,7 +145,7 @@ impl Process for Scribe {
         true
     }
 
-    fn next_key(&mut self) -> Key {
+    fn next_key(&mut self, _: Key) -> Key {
         Key::NEVER
     }
 

@@ -10,6 +10,7 @@ mod flags;
 mod init;
 mod interrupt;
 mod run;
+mod study;
 mod text;
 
 use std::process::ExitCode;
@@ -44,6 +45,9 @@ enum Command {
     Init(init::Init),
     /// Time sequential and Time Warp runs of a scenario, and verify that they agree
     Compare(compare::Compare),
+    /// Answer a question that takes many runs
+    #[command(subcommand)]
+    Study(study::Study),
 }
 
 pub fn main() -> ExitCode {
@@ -54,6 +58,7 @@ pub fn main() -> ExitCode {
         Command::Check(command) => command.execute(&mut console),
         Command::Init(command) => command.execute(&mut console),
         Command::Compare(command) => command.execute(&mut console),
+        Command::Study(command) => command.execute(&mut console),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

@@ -74,10 +74,12 @@ impl<P: Process> Executive<P> {
         if goal.before <= from || goal.count == Some(0) {
             return Ok(Pause { at: from, counted: 0, exhausted: false });
         }
+        let work_before = self.work();
         let leg = AssertUnwindSafe(|| match &mut self.crew {
             Crew::Sequential(stations) => sequential::run(stations, goal, observer),
             Crew::TimeWarp(workers, timing) => {
-                let mut ledger = Ledger::new(from, goal, observer, P::counts);
+                let capacity = workers.iter().map(Worker::capacity).sum();
+                let mut ledger = Ledger::new(from, goal, observer, P::counts, capacity);
                 workers.iter_mut().for_each(|worker| worker.resume(ledger.opening()));
                 match timing {
                     None => threads::run(workers, &mut ledger)
@@ -93,6 +95,7 @@ impl<P: Process> Executive<P> {
         let pause = catch_unwind(leg)
             .map_err(|panic| Fault { key: from, cause: Cause::from_panic(&*panic) })??;
         self.paused_at = pause.at;
+        self.counts.work += self.work() - work_before;
         Ok(pause)
     }
 
@@ -115,6 +118,10 @@ impl<P: Process> Executive<P> {
         let mut counts = self.counts.clone();
         self.stations().into_iter().for_each(|station| counts.add(&station.counts));
         counts
+    }
+
+    fn work(&self) -> u64 {
+        self.processes().map(P::work).sum()
     }
 
     fn stations(&self) -> Vec<&Station<P>> {

@@ -20,11 +20,15 @@ pub(crate) trait Process: Send + Sized {
     /// What listeners hear of an event.
     type Report: Copy + Send;
 
-    /// The key of its earliest own event, or [`Key::NEVER`].
-    fn next_key(&mut self) -> Key;
+    /// The key of its earliest own event, or [`Key::NEVER`]. If that comes after `rival`, any key
+    /// after `rival` will do.
+    fn next_key(&mut self, rival: Key) -> Key;
 
     /// Runs the event whose key `next_key` has just given.
     fn execute(&mut self, key: Key, effects: &mut impl Effects<Self>) -> Outcome<Self::Report>;
+
+    /// A message has arrived and will be received soon: a chance to prefetch.
+    fn anticipate(&self, _message: &Self::Message) {}
 
     fn receive(
         &mut self,

@@ -15,6 +15,8 @@ pub(crate) struct Counts {
     pub messages: u64,
     pub anti_messages: u64,
     pub gvt_rounds: u64,
+    /// The [`Process::work`] that was done while running.
+    pub work: u64,
     /// How long it took by the seeded scheduler's clock.
     pub simulated_seconds: f64,
     /// Events undone by each rollback, if there was any.
@@ -33,6 +35,7 @@ impl Counts {
         self.messages += other.messages;
         self.anti_messages += other.anti_messages;
         self.gvt_rounds += other.gvt_rounds;
+        self.work += other.work;
         self.simulated_seconds += other.simulated_seconds;
         if let Some(sizes) = &other.rollback_sizes {
             self.sizes().add(sizes).expect("a histogram that resizes itself");
@@ -85,7 +88,8 @@ impl<P: Process> Station<P> {
 
     #[inline(always)]
     pub fn next(&mut self) -> (Key, Source) {
-        let (own, letter) = (self.process.next_key(), self.inbox.first_key());
+        let letter = self.inbox.first_key();
+        let own = self.process.next_key(letter);
         if own < letter { (own, Source::Own) } else { (letter, Source::Inbox) }
     }
 

@@ -89,6 +89,9 @@ pub struct Engine {
     pub peak_memory_bytes: Option<u64>,
     /// How many events each rollback undid.
     pub rollback_sizes: Vec<RollbackSizes>,
+    /// The units of work that the event loop did, which studies put a price on.
+    #[serde(skip)]
+    pub(crate) work: u64,
 }
 
 /// One bar of the histogram of rollback sizes.

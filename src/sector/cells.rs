@@ -2,14 +2,14 @@
 
 use super::roster::Slot;
 use crate::kernel::memory::{HugeVec, prefetch};
-use crate::space::{Face, PADDING, per_axis};
+use crate::space::{Face, PADDING};
 
 /// Bodies that a cell holds in line: enough for nearly every cell of a fluid of equal bodies.
 const INLINE: usize = 3;
 /// Stands for the count of a cell that holds more, and is more than any sum of true counts.
-const CROWDED: u32 = 1 << 8;
-/// Room for as many slots as a byte counts, which is more than 27 cells hold if none is crowded.
-const ROOM: usize = 256;
+const CROWDED: u32 = 27 * INLINE as u32 + 2;
+/// Room to copy 27 cells by their counts, even if all those are `CROWDED`.
+const ROOM: usize = 28 * CROWDED as usize;
 
 /// Slots, then their count. A crowded cell has the index of its crowd in place of the first slot.
 #[derive(Clone, Copy)]
@@ -103,22 +103,32 @@ impl<const D: usize> Cells<D> {
     /// The bodies in and about one of the sector's own cells, padded with `me`.
     #[inline(always)]
     pub fn gather_around(&mut self, index: usize, me: Slot) -> &[Slot] {
-        let rows = self.rows(index);
-        let count = self.gather(&rows[..3usize.pow(D as u32 - 1)], 1, 0);
+        let (corner, steps) = self.block_around(index);
+        let count = self.gather(corner, steps, false);
         self.padded(count, me)
     }
 
     /// `known` and the bodies that come into view on entering a cell, padded with `me`.
     #[inline(always)]
     pub fn gather_ahead(&mut self, index: usize, face: Face, known: Slot, me: Slot) -> &[Slot] {
-        let (rows, step) = self.rows_ahead(index, face);
+        let (corner, [across, along]) = self.slab_ahead(index, face);
         self.gathered[0] = known;
-        let count = self.gather(&rows[..3usize.pow(D as u32 - 2)], step, usize::from(known != me));
+        let start = known != me;
+        let count = if D == 3 {
+            self.gather(corner, [across, along], start)
+        } else {
+            self.gather(corner, [along], start)
+        };
         self.padded(count, me)
     }
 
-    /// The bodies in the cells within these steps of a cell, padded with `me`.
+    /// The bodies in the cells within these steps of a halo cell, padded with `me`.
     pub fn gather_within(&mut self, index: usize, steps: [(isize, isize); D], me: Slot) -> &[Slot] {
+        // Most halo cells face a whole slab of the sector's own.
+        let mut narrowed = (0..D).filter(|&axis| steps[axis] != (-1, 1));
+        if let (Some(axis), None) = (narrowed.next(), narrowed.next()) {
+            return self.gather_ahead(index, Face::new(axis, steps[axis].0 > 0), me, me);
+        }
         let range = |axis: usize| {
             let stride = self.strides[axis] as isize;
             (steps[axis].0..steps[axis].1 + 1).map(move |step| step * stride)
@@ -140,7 +150,9 @@ impl<const D: usize> Cells<D> {
     /// Starts to load the cells that `gather_around` will read.
     #[inline(always)]
     pub fn prefetch_around(&self, index: usize) {
-        for &row in &self.rows(index)[..3usize.pow(D as u32 - 1)] {
+        let (corner, steps) = self.block_around(index);
+        for row in 0..3usize.pow(D as u32 - 1) {
+            let row = corner.wrapping_add(offset_in_block(3 * row, steps));
             prefetch(&self.cells, row);
             prefetch(&self.cells, row.wrapping_add(2));
         }
@@ -150,11 +162,11 @@ impl<const D: usize> Cells<D> {
     #[inline(always)]
     pub fn prefetch_crossing(&self, index: usize, face: Face) {
         let next = self.beyond(index, face);
-        let (rows, step) = self.rows_ahead(next, face);
+        let (corner, steps) = self.slab_ahead(next, face);
         prefetch(&self.cells, index);
         prefetch(&self.cells, next);
-        for &row in &rows[..3usize.pow(D as u32 - 2)] {
-            (0..3).for_each(|cell| prefetch(&self.cells, row.wrapping_add(cell * step)));
+        for cell in 0..3usize.pow(D as u32 - 1) {
+            prefetch(&self.cells, corner.wrapping_add(offset_in_block(cell, steps)));
         }
     }
 
@@ -169,46 +181,67 @@ impl<const D: usize> Cells<D> {
         ))
     }
 
-    /// Where the rows of three cells about a cell begin. In 2D only the first three count.
+    /// The first of the cells about a cell, and the steps between them.
     #[inline(always)]
-    fn rows(&self, index: usize) -> [usize; 9] {
-        let corner = index.wrapping_sub(self.strides.iter().sum());
-        per_axis(|row| {
-            corner.wrapping_add(row % 3 * self.strides[D - 2] + row / 3 * self.strides[0])
-        })
+    fn block_around(&self, index: usize) -> (usize, [usize; D]) {
+        let mut steps = self.strides;
+        // The compiler does not know this, and it makes most offsets constants.
+        steps[D - 1] = 1;
+        (index.wrapping_sub(steps.iter().sum()), steps)
     }
 
-    /// Where the rows of three cells beyond a face begin, and the step along them. In 2D only the
-    /// first counts.
+    /// The first of the cells beyond a cell's face, and the steps between them. In 2D the first step
+    /// is 0.
     #[inline(always)]
-    fn rows_ahead(&self, index: usize, face: Face) -> ([usize; 3], usize) {
-        let step = self.strides[D - 1 - usize::from(face.axis() == D - 1)];
+    fn slab_ahead(&self, index: usize, face: Face) -> (usize, [usize; 2]) {
+        let along = self.strides[D - 1 - usize::from(face.axis() == D - 1)];
         let across = if D == 3 { self.strides[usize::from(face.axis() == 0)] } else { 0 };
-        let corner = self.beyond(index, face).wrapping_sub(step + across);
-        (per_axis(|row| corner.wrapping_add(row * across)), step)
+        (self.beyond(index, face).wrapping_sub(across + along), [across, along])
     }
 
-    /// Gathers rows of three cells behind the first `start` slots, and returns the count. Each cell
-    /// is copied whole, so there is no branch on what it holds.
+    /// Gathers a block that is three cells long by each step, behind the first slot if that is to be
+    /// kept, and returns the count. Each cell is copied whole, so nothing branches on what it holds.
     #[inline(always)]
-    fn gather(&mut self, rows: &[usize], step: usize, start: usize) -> usize {
-        let (cells, gathered) = (&self.cells[..], &mut self.gathered[..ROOM + PADDING]);
-        let mut count = start as u32;
-        for &row in rows {
-            // In 32 bits the sums cannot overflow, so one check serves the row.
-            let (row, step) = (row as u32 as usize, step as u32 as usize);
-            for cell in [&cells[row + 2 * step], &cells[row + step], &cells[row]] {
-                gathered[usize::from(count as u8)..][..INLINE + 1].copy_from_slice(&cell.0);
-                count += cell.0[INLINE];
+    #[allow(unsafe_code)]
+    fn gather<const N: usize>(
+        &mut self,
+        corner: usize,
+        steps: [usize; N],
+        keep_first: bool,
+    ) -> usize {
+        const { assert!(N <= 3) };
+        let cells = 3usize.pow(N as u32);
+        let block = &self.cells[corner..][..=offset_in_block(cells - 1, steps)];
+        let gathered = &mut self.gathered[..ROOM];
+        let mut count = usize::from(keep_first);
+        let mut row = |first: usize| {
+            for cell in first..first + 3 {
+                // SAFETY: the last cell's offset is the largest, and `block` reaches it. No count is
+                // over `CROWDED`, so `ROOM` holds every copy. Checks here would add a third to this loop.
+                unsafe {
+                    let occupants = &block.get_unchecked(offset_in_block(cell, steps)).0;
+                    gathered
+                        .get_unchecked_mut(count..count + INLINE + 1)
+                        .copy_from_slice(occupants);
+                    count += occupants[INLINE] as usize;
+                }
             }
+        };
+        for plane in 0..cells.div_ceil(9) {
+            (0..(cells / 3).min(3)).for_each(|line| row(9 * plane + 3 * line));
         }
-        if count < CROWDED { count as usize } else { self.gather_crowds(rows, step, start) }
+        if count < CROWDED as usize { count } else { self.gather_crowds(corner, steps, keep_first) }
     }
 
     #[inline(never)]
-    fn gather_crowds(&mut self, rows: &[usize], step: usize, start: usize) -> usize {
-        let cells = rows.iter().flat_map(|&row| [row, row + step, row + 2 * step]);
-        cells.fold(start, |count, index| self.append(index, count))
+    fn gather_crowds<const N: usize>(
+        &mut self,
+        corner: usize,
+        steps: [usize; N],
+        keep_first: bool,
+    ) -> usize {
+        let cells = (0..3usize.pow(N as u32)).map(|cell| corner + offset_in_block(cell, steps));
+        cells.fold(usize::from(keep_first), |count, index| self.append(index, count))
     }
 
     #[inline(always)]
@@ -233,4 +266,15 @@ impl<const D: usize> Cells<D> {
         list[count..].fill(me);
         list
     }
+}
+
+/// How far from its corner a block's cell is stored, counting along the last step first.
+#[inline(always)]
+fn offset_in_block<const N: usize>(mut cell: usize, steps: [usize; N]) -> usize {
+    let mut offset = 0;
+    for axis in (0..N).rev() {
+        offset += cell % 3 * steps[axis];
+        cell /= 3;
+    }
+    offset
 }

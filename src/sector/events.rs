@@ -6,7 +6,7 @@ use super::region::{Spot, Zone};
 use super::roster::{Next, Placed, Record, Saved, Slot, Tick, Ticket};
 use super::{Meeting, Model, Sector, Solo};
 use crate::kernel::{Cause, Effects, Key, Outcome, Process, ProcessId, Site};
-use crate::space::{Cell, Contact, Face, Place};
+use crate::space::{Contact, Face, Place};
 
 /// A sector asks to be rebuilt after this many pair tests for each of its bodies, which is some
 /// hundreds of collisions; rebuilding then costs under 1%. It sorts the bodies by cell again and
@@ -21,11 +21,16 @@ impl<M: Model<D>, const D: usize> Process for Sector<'_, M, D> {
     type Report = M::Report;
 
     #[inline(always)]
-    fn next_key(&mut self) -> Key {
+    fn next_key(&mut self, rival: Key) -> Key {
+        // Between a collision's two messages, the backlog would find its bodies about to meet.
+        if rival < self.clock {
+            return Key::NEVER;
+        }
         loop {
             let (model, roster) = (self.model, &self.roster);
             let first = self.queue.first(
                 |ticket| roster.is_valid(ticket),
+                #[inline(always)]
                 |time, ticket| key_of(model, roster, ticket.slot, time),
             );
             let (key, ticket) = first.unwrap_or((Key::NEVER, Ticket::default()));
@@ -72,6 +77,11 @@ impl<M: Model<D>, const D: usize> Process for Sector<'_, M, D> {
         } else {
             outcome
         }
+    }
+
+    #[inline(always)]
+    fn anticipate(&self, placed: &Self::Message) {
+        self.prefetch_message(placed);
     }
 
     #[inline(never)]
@@ -137,9 +147,8 @@ impl<M: Model<D>, const D: usize> Process for Sector<'_, M, D> {
     }
 
     #[inline(always)]
-    fn around(&self, site: Site, mut visit: impl FnMut(Site)) {
-        let grid = &self.region.map.grid;
-        grid.around(grid.numbered(site), |cell, _| visit(grid.number(cell)));
+    fn around(&self, site: Site, visit: impl FnMut(Site)) {
+        self.region.map.grid.numbers_around(site, visit);
     }
 
     fn neighbours(&self) -> Vec<ProcessId> {
@@ -206,12 +215,12 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
         effects: &mut impl Effects<Self>,
     ) {
         effects.save(|| self.roster.saved(slot));
-        let Record { zone, place: Place { cell, .. }, .. } = *self.roster.record(slot);
+        let Record { spot, place: Place { cell, .. }, .. } = *self.roster.record(slot);
         body.depth = key.depth() + 1;
         let wind = self.region.map.grid.wind_at(cell, body.flight.origin);
         self.roster.rewrite(slot, &body, wind, &self.tests.sketcher);
-        if zone != Zone::Interior {
-            self.mirror(key, slot, cell, effects);
+        if spot.zone != Zone::Interior {
+            self.mirror(key, slot, [spot; 2], effects);
         }
     }
 
@@ -219,14 +228,14 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
     fn cross(&mut self, key: Key, slot: Slot, face: Face, effects: &mut impl Effects<Self>) {
         self.effort.crossings += 1;
         effects.save(|| self.roster.saved(slot));
-        let Record { zone: left, place: from, .. } = *self.roster.record(slot);
-        let to = self.region.map.grid.beyond(&from, face);
-        let spot @ Spot { zone: entered, .. } = self.region.find(to.cell);
-        self.relocate(slot, to, spot, key);
-        if left.max(entered) != Zone::Interior {
-            self.mirror(key, slot, from.cell, effects);
+        let Record { spot: from, place, .. } = *self.roster.record(slot);
+        let place = self.region.map.grid.beyond(&place, face);
+        let to = self.region.find(place.cell);
+        self.relocate(slot, place, to, key);
+        if from.zone.max(to.zone) != Zone::Interior {
+            self.mirror(key, slot, [from, to], effects);
         }
-        if entered.is_own() {
+        if to.zone.is_own() {
             self.predict_after_crossing(slot, face, self.clock);
         } else {
             // Its pairs may have changed owner.
@@ -235,24 +244,24 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
         }
     }
 
-    /// Sends a body to the other sectors that see its cell, or the cell that it came from.
+    /// Sends a body to the other sectors that see the cell that it came from, or the one it is in.
     #[inline(never)]
-    fn mirror(&self, key: Key, slot: Slot, from: Cell<D>, effects: &mut impl Effects<Self>) {
-        let (map, placed) = (&*self.region.map, self.roster.placed(slot));
-        let (mut told, mut count) = ([self.region.id; 17], 1);
-        for &cell in &[placed.place.cell, from][..1 + usize::from(from != placed.place.cell)] {
-            map.partition.viewers(&map.grid, cell, |sector| {
-                if !told[..count].contains(&sector) {
-                    (told[count], count) = (sector, count + 1);
-                    effects.send(self, sector, key, placed);
-                }
-            });
+    fn mirror(
+        &self,
+        key: Key,
+        slot: Slot,
+        [from, to]: [Spot; 2],
+        effects: &mut impl Effects<Self>,
+    ) {
+        let (old, new) = (self.region.other_viewers(from), self.region.other_viewers(to));
+        for &sector in new.iter().chain(old.iter().filter(|sector| !new.contains(sector))) {
+            effects.send(self, sector, key, self.roster.placed(slot));
         }
     }
 
     /// Replaces a body and its place.
     fn put(&mut self, slot: Slot, placed: &Placed<M::State, D>, spot: Spot, key: Key) {
-        if spot.zone == Zone::Unseen || self.roster.record(slot).spot() != spot {
+        if spot.zone == Zone::Unseen || self.roster.record(slot).spot != spot {
             self.relocate(slot, placed.place, spot, key);
         }
         self.roster.rewrite(slot, &placed.body, placed.place.wind, &self.tests.sketcher);
@@ -260,18 +269,17 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
 
     /// Moves a body to another cell.
     #[inline(always)]
-    fn relocate(&mut self, slot: Slot, place: Place<D>, Spot { zone, index }: Spot, key: Key) {
+    fn relocate(&mut self, slot: Slot, place: Place<D>, spot: Spot, key: Key) {
         let record = &mut self.roster.records[slot as usize];
-        let left = record.zone;
+        let (left, zone) = (record.spot.zone, spot.zone);
         if left != Zone::Unseen {
-            self.region
-                .copies(record.place.cell, record.index, |index| self.cells.remove(index, slot));
+            self.region.copies(record.spot, |index| self.cells.remove(index, slot));
         }
-        (record.place, record.zone, record.index) = (place, zone, index);
+        (record.place, record.spot) = (place, spot);
         if zone == Zone::Unseen {
             self.roster.leave(slot, key);
         } else {
-            self.region.copies(place.cell, index, |index| self.cells.insert(index, slot));
+            self.region.copies(spot, |index| self.cells.insert(index, slot));
         }
         if left == Zone::Interior && zone != Zone::Interior {
             self.roster.publish(slot);

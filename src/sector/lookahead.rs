@@ -1,60 +1,94 @@
 //! Prefetching for the events at the front of the queue.
 //!
 //! In a large sector nearly everything that an event reads is a cache miss, and each miss names the
-//! next: the body, its partner, their cells, the flights in those. So each link is asked for a few
+//! next: the body, its partner, their cells, the sketches in those. So each link is asked for a few
 //! events before the next is needed.
 
-use super::roster::{Next, Record, Slot};
+use super::roster::{Next, Placed, Record, Slot};
 use super::{Model, Sector};
 use crate::kernel::memory::prefetch;
 use crate::space::PADDING;
 
-/// Smaller sectors stay in the second-level cache, where looking ahead only costs.
-const LARGE: usize = 20_000;
+/// A sector with fewer bodies stays in a second-level cache of 2 MB, and looking ahead only costs.
+const MEDIUM: usize = 6000;
+/// With fewer, most sketches still do, and gathering the neighbours twice is not worth it.
+const LARGE: usize = 100_000;
+/// How many events ahead each link is asked for: bodies, partners, partners' cells, sketches.
+const AHEAD: [usize; 4] = [11, 8, 4, 1];
 
 impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
     #[inline(always)]
     pub(super) fn look_ahead(&mut self) {
-        if self.roster.lines.len() > LARGE {
-            self.prefetch();
+        if self.roster.lines.len() > MEDIUM {
+            self.prefetch_events();
         }
     }
 
+    /// Starts to load the flights that the backlog's exact tests will read.
+    #[inline(always)]
+    pub(super) fn prefetch_shortlist(&self) {
+        if self.roster.lines.len() > MEDIUM {
+            let partners = self.tests.shortlist.partners();
+            partners.iter().for_each(|&slot| prefetch(&self.roster.lines, slot as usize));
+        }
+    }
+
+    /// Starts to load what a message will need.
+    #[inline(always)]
+    pub(super) fn prefetch_message(&self, placed: &Placed<M::State, D>) {
+        if let Some(slot) = self.roster.find(placed.body.id) {
+            self.prefetch_body(slot);
+            self.cells.prefetch_around(self.region.find(placed.place.cell).index as usize);
+        }
+    }
+
+    #[inline(always)]
+    fn prefetch_body(&self, slot: Slot) {
+        prefetch(&self.roster.lines, slot as usize);
+        prefetch(&self.roster.records, slot as usize);
+    }
+
     #[inline(never)]
-    fn prefetch(&mut self) {
-        let (lines, records) = (&self.roster.lines, &self.roster.records);
-        let body = |slot: Slot| {
-            prefetch(lines, slot as usize);
-            prefetch(records, slot as usize);
-        };
-        if let Some(ticket) = self.queue.ahead(9) {
-            body(ticket.slot);
-        }
+    fn prefetch_events(&mut self) {
+        let roster = &self.roster;
         let pending =
-            |places| self.queue.ahead(places).map(|ticket| &records[ticket.slot as usize]);
-        if let Some(&Record { partner, index, next, .. }) = pending(6) {
-            body(partner);
+            |link: usize| self.queue.ahead(AHEAD[link]).map(|ticket| roster.record(ticket.slot));
+        if let Some(ticket) = self.queue.ahead(AHEAD[0]) {
+            self.prefetch_body(ticket.slot);
+        }
+        if let Some(&Record { partner, spot, next, .. }) = pending(1) {
+            self.prefetch_body(partner);
             match next {
-                Next::Crossing(face) => self.cells.prefetch_crossing(index as usize, face),
-                _ => self.cells.prefetch_around(index as usize),
+                Next::Crossing(face) => self.cells.prefetch_crossing(spot.index as usize, face),
+                _ => self.cells.prefetch_around(spot.index as usize),
             }
         }
-        if let Some(&Record { partner, next: Next::Meeting(_), .. }) = pending(3) {
-            self.cells.prefetch_around(records[partner as usize].index as usize);
+        if let Some(record @ Record { next: Next::Meeting(_), .. }) = pending(2)
+            && roster.partner_is_unchanged(record)
+        {
+            self.cells.prefetch_around(roster.record(record.partner).spot.index as usize);
         }
-        if let Some(record) = pending(0).filter(|record| record.zone.is_own()) {
-            let flights = |slots: &[Slot]| {
-                slots[..slots.len() - PADDING]
-                    .iter()
-                    .for_each(|&slot| prefetch(&self.roster.sketches, slot as usize));
-            };
-            if let Next::Meeting(_) = record.next {
-                flights(self.cells.gather_around(record.index as usize, 0));
-                let partner = &records[record.partner as usize];
-                if partner.zone.is_own() && partner.written < record.predicted {
-                    flights(self.cells.gather_around(partner.index as usize, 0));
-                }
+        let Some(record) =
+            pending(3).filter(|it| roster.lines.len() > LARGE && it.spot.zone.is_own())
+        else {
+            return;
+        };
+        let sketches = |slots: &[Slot]| {
+            slots[..slots.len() - PADDING]
+                .iter()
+                .for_each(|&slot| prefetch(&roster.sketches, slot as usize));
+        };
+        if let Next::Crossing(face) = record.next {
+            let to = self.region.find(self.region.map.grid.beyond(&record.place, face).cell);
+            if to.zone.is_own() {
+                sketches(self.cells.gather_ahead(to.index as usize, face, 0, 0));
             }
+            return;
+        }
+        sketches(self.cells.gather_around(record.spot.index as usize, 0));
+        let partner = roster.record(record.partner).spot;
+        if partner.zone.is_own() && roster.partner_is_unchanged(record) {
+            sketches(self.cells.gather_around(partner.index as usize, 0));
         }
     }
 }

@@ -10,6 +10,7 @@
 //! other write, makes them again.
 
 mod backlog;
+mod build;
 mod cells;
 mod events;
 mod lookahead;
@@ -19,8 +20,9 @@ mod region;
 mod roster;
 mod world;
 
+pub(crate) use build::Division;
 pub(crate) use model::{Body, Meeting, Model, Solo};
-pub(crate) use world::{Division, Totals, World};
+pub(crate) use world::{Totals, World};
 
 use crate::kernel::{EventQueue, Key};
 use crate::space::PairTests;
@@ -36,6 +38,7 @@ struct Sector<'m, M: Model<D>, const D: usize> {
     cells: Cells<D>,
     tests: PairTests<D>,
     backlog: Backlog,
+
     queue: EventQueue<Ticket>,
     /// The ticket of the event that `next_key` last gave.
     first: Ticket,

@@ -13,7 +13,7 @@ use super::region::{Spot, Zone};
 use super::roster::{Next, Roster, Slot};
 use super::{Meeting, Model, Sector};
 use crate::kernel::{Class, Key};
-use crate::space::{Contact, Face, PADDING, Shift};
+use crate::space::{Contact, Earliest, Face, PADDING, Shift};
 
 /// A prediction may wait in the backlog for about this many events. With more, one of its contacts
 /// would too often be due by then, and cut the wait short.
@@ -37,15 +37,15 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
 
     #[inline(never)]
     fn begin_prediction(&mut self, slot: Slot, only_beyond: Option<Face>, floor: Key) {
-        if self.backlog.is_full() {
+        if self.backlog.is_full(self.tests.shortlist.partners().len()) {
             self.finish_predictions();
         }
         self.effort.predictions += 1;
         let ticket = self.roster.new_ticket(slot);
         let (record, flight) =
             (&mut self.roster.records[slot as usize], self.roster.lines[slot as usize].flight());
-        let index = record.index as usize;
-        let neighbours = match (record.zone, only_beyond) {
+        let index = record.spot.index as usize;
+        let neighbours = match (record.spot.zone, only_beyond) {
             (Zone::Unseen, _) => return,
             _ if flight.radius == 0.0 || !self.region.is_wide => self.cells.gather_nothing(slot),
             (Zone::Halo, _) => {
@@ -60,7 +60,7 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
         self.effort.pair_tests += (neighbours.len() - PADDING) as u64;
 
         let mut own_time = f64::INFINITY;
-        if record.zone.is_own() {
+        if record.spot.zone.is_own() {
             let (time, face) = self.region.map.grid.exit(&flight, &record.place);
             (own_time, record.next) = (time, Next::Crossing(face));
             if let Some(solo) =
@@ -73,27 +73,28 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
             return self.schedule_carefully(slot, floor);
         }
         let grace = GRACE * self.queue.time_per_item();
-        self.backlog.add(
-            (ticket, floor, own_time),
-            grace,
-            (&self.tests, &self.roster.sketches, neighbours),
-        );
+        let sieve = |span| self.tests.sieve(&self.roster.sketches, neighbours, span);
+        self.backlog.add(Prediction { ticket, floor, own_time }, grace, sieve);
     }
 
     /// Queues, for each body in the backlog, the first of its contacts and its own events.
     #[inline(never)]
     pub(super) fn finish_predictions(&mut self) {
-        self.backlog.find_contacts(&self.tests, &self.roster.lines);
-        while let Some(prediction) = self.backlog.predictions.pop() {
-            let Prediction { ticket, floor, own_time, contact_time, partner, runner_up } =
-                prediction;
+        self.prefetch_shortlist();
+        // A partner that has changed since the sieve gives a time that means nothing, but the ticket
+        // is then seen to be stale.
+        self.tests.find_contacts(&self.roster.lines);
+        for index in 0..self.backlog.predictions.len() {
+            let Prediction { ticket, floor, own_time } = self.backlog.predictions[index];
+            let Earliest { time: contact_time, slot: partner, tied } =
+                self.tests.shortlist.found[index];
+            let touches = contact_time < f64::INFINITY;
             // A partner that was kept through a crossing stood for all the old neighbours.
             let outdated = !self.roster.partner_is_unchanged(self.roster.record(ticket.slot));
             let record = &mut self.roster.records[ticket.slot as usize];
             let meets = contact_time < own_time;
             let time = if meets { contact_time } else { own_time };
-            let tied = (contact_time < f64::INFINITY)
-                & ((contact_time == runner_up) | (contact_time == own_time));
+            let tied = touches & (tied | (contact_time == own_time));
             if record.predicted != ticket.tick {
                 continue;
             }
@@ -101,7 +102,7 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
                 self.schedule_carefully(ticket.slot, floor.max(self.clock));
                 continue;
             }
-            record.partner = partner;
+            record.partner = std::hint::select_unpredictable(touches, partner, ticket.slot);
             record.next = std::hint::select_unpredictable(
                 meets,
                 Next::Meeting(Shift::default()),
@@ -112,6 +113,8 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
                     .push(time, ticket, || key_of(self.model, &self.roster, ticket.slot, time));
             }
         }
+        self.backlog.predictions.clear();
+        self.backlog.deadline = f64::INFINITY;
     }
 
     #[inline(never)]
@@ -120,7 +123,7 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
         self.effort.pair_tests += tested;
         let (record, flight) =
             (self.roster.record(slot), self.roster.lines[slot as usize].flight());
-        if record.zone.is_own() {
+        if record.spot.zone.is_own() {
             if let Some(solo) = self.model.next_solo(&flight, &record.state) {
                 let solo = solo.key(self.roster.depth_at(slot, solo.time), record.id);
                 if floor <= solo && solo < key {
@@ -151,10 +154,10 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
     /// and how many pairs were tested.
     fn first_meeting(&self, slot: Slot, floor: Key) -> (Key, Next, Slot, u64) {
         let (grid, mine) = (&self.region.map.grid, self.roster.placed(slot));
-        let at_home = self.roster.record(slot).zone.is_own();
+        let at_home = self.roster.record(slot).spot.zone.is_own();
         let (mut first, mut tested) = ((Key::NEVER, Next::Solo, slot), 0);
         grid.around(mine.place.cell, |cell, laps| {
-            let Spot { zone, index } = self.region.find(cell);
+            let Spot { zone, index, .. } = self.region.find(cell);
             if !(zone.is_own() || (zone == Zone::Halo && at_home)) || mine.body.flight.radius == 0.0
             {
                 return;

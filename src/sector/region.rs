@@ -8,7 +8,7 @@ use std::array::from_fn;
 use std::sync::Arc;
 
 use crate::kernel::ProcessId;
-use crate::space::{Cell, Grid, Partition};
+use crate::space::{Cell, Face, Grid, Partition};
 
 /// What all sectors share.
 pub(super) struct Map<const D: usize> {
@@ -41,11 +41,18 @@ impl Zone {
 pub(super) struct Spot {
     pub zone: Zone,
     pub index: u32,
+    /// The faces of a periodic box that the cell is on and is repeated beyond, a bit for each.
+    faces: u8,
+    /// Where it lies among the cuts: a digit for each axis, in base [`SIDES`].
+    side: u8,
 }
 
 impl Spot {
-    pub const UNSEEN: Self = Self { zone: Zone::Unseen, index: 0 };
+    pub const UNSEEN: Self = Self { zone: Zone::Unseen, index: 0, faces: 0, side: 0 };
 }
+
+/// Along an axis a cell is away from the cuts, just inside one of the two, or just outside one.
+const SIDES: u8 = 5;
 
 /// A sector's extent along one axis.
 #[derive(Clone, Copy)]
@@ -56,12 +63,89 @@ struct Extent {
     beside: [Option<u16>; 2],
     /// Whether the outer layers repeat the far side.
     repeats: bool,
+    /// The layers of the whole grid.
+    all: u16,
+}
+
+impl Extent {
+    /// Where a layer of the grid is in [`Region::layers`].
+    #[inline(always)]
+    fn rank(&self, layer: u16) -> usize {
+        let (rank, all) = (i32::from(layer) + 1 - i32::from(self.first), i32::from(self.all));
+        let rank = if rank < 0 { rank + all } else { rank };
+        (if rank == all { 0 } else { rank as usize }).min(usize::from(self.layers) + 2)
+    }
+
+    /// A layer that is on this side of the cuts, if any is.
+    fn layer_on(&self, side: u8) -> Option<u16> {
+        let inside = [self.first, self.first + self.layers - 1];
+        match usize::from(side) {
+            0 => (inside[0]..=inside[1]).find(|&layer| {
+                (0..2).all(|end| layer != inside[end] || self.beside[end].is_none())
+            }),
+            end @ (1 | 2) => self.beside[end - 1].and(Some(inside[end - 1])),
+            end => self.beside[end - 3],
+        }
+    }
+
+    fn describe(&self, axis: usize, stride: usize) -> Vec<Layer> {
+        let (count, digit) = (usize::from(self.layers), SIDES.pow(axis as u32));
+        let mut layers =
+            vec![Layer { offset: 0, ahead: 0, zone: Zone::Unseen, faces: 0, side: 0 }; count + 3];
+        for (side, halo) in self.beside.into_iter().enumerate() {
+            if let Some(halo) = halo {
+                let offset = (side * (count + 1) * stride) as u32;
+                layers[self.rank(halo)] = Layer {
+                    offset,
+                    ahead: [-4, 4][side] >> axis,
+                    zone: Zone::Halo,
+                    faces: 0,
+                    side: (3 + side as u8) * digit,
+                };
+            }
+        }
+        for step in 0..count {
+            let mut layer = Layer {
+                offset: ((step + 1) * stride) as u32,
+                ahead: 0,
+                zone: Zone::Interior,
+                faces: 0,
+                side: 0,
+            };
+            for (upper, end) in [(false, 0), (true, count - 1)] {
+                if step == end && self.beside[usize::from(upper)].is_some() {
+                    (layer.zone, layer.side) = (Zone::Border, (1 + u8::from(upper)) * digit);
+                }
+                layer.faces |= u8::from(step == end && self.repeats) << Face::new(axis, upper).0;
+            }
+            layers[self.rank(self.first + step as u16)] = layer;
+        }
+        layers
+    }
+}
+
+/// What one layer of cells adds to their spots.
+#[derive(Clone, Copy)]
+#[repr(align(8))]
+struct Layer {
+    offset: u32,
+    /// Positive ahead of the sector and negative behind it, and weightier the earlier the axis.
+    ahead: i8,
+    zone: Zone,
+    faces: u8,
+    side: u8,
 }
 
 pub(super) struct Region<const D: usize> {
-    pub id: ProcessId,
     pub map: Arc<Map<D>>,
     extents: [Extent; D],
+    /// Along each axis, the layers from the one below the first, round the box, to one that stands
+    /// for all those unseen.
+    layers: [Vec<Layer>; D],
+    /// For each set of faces, the offsets from a cell that is on them to its repeats.
+    repeats: Vec<Vec<isize>>,
+    /// For each side, the other sectors that see its cells.
+    viewers: Vec<Vec<ProcessId>>,
     pub strides: [usize; D],
     pub is_wide: bool,
     pub is_roomy: bool,
@@ -77,12 +161,55 @@ impl<const D: usize> Region<D> {
                 let (next, laps) = grid.step(axis, layer, step);
                 (cut && (laps == 0 || periodic)).then_some(next)
             });
-            Extent { first: own.start, layers: own.len() as u16, beside, repeats: periodic && !cut }
+            Extent {
+                first: own.start,
+                layers: own.len() as u16,
+                beside,
+                repeats: periodic && !cut,
+                all: grid.cells_along(axis) as u16,
+            }
         });
-        let strides = from_fn(|axis| {
+        let strides: [usize; D] = from_fn(|axis| {
             extents[axis + 1..].iter().map(|extent| usize::from(extent.layers) + 2).product()
         });
-        Self { id, extents, strides, is_wide: grid.is_wide(), is_roomy: grid.is_roomy(), map }
+        let layers = from_fn(|axis| extents[axis].describe(axis, strides[axis]));
+        let repeats = |faces: u8| {
+            let mut offsets = vec![0];
+            for (axis, extent) in extents.iter().enumerate() {
+                let period = (usize::from(extent.layers) * strides[axis]) as isize;
+                let on = |upper| faces >> Face::new(axis, upper).0 & 1 == 1;
+                let shifts = [(true, 0), (on(false), period), (on(true), -period)];
+                let shifts =
+                    shifts.into_iter().filter_map(|(applies, shift)| applies.then_some(shift));
+                offsets = shifts
+                    .flat_map(|shift| offsets.iter().map(move |offset| offset + shift))
+                    .collect();
+            }
+            offsets.split_off(1)
+        };
+        let repeats = (0..1 << (2 * D)).map(repeats).collect();
+        let viewers = |side: u8| {
+            let layers: [_; D] =
+                from_fn(|axis| extents[axis].layer_on(side / SIDES.pow(axis as u32) % SIDES));
+            let mut viewers = Vec::new();
+            if layers.iter().all(Option::is_some) {
+                let cell = layers.map(Option::unwrap_or_default);
+                map.partition
+                    .viewers(grid, cell, |sector| viewers.extend((sector != id).then_some(sector)));
+            }
+            viewers
+        };
+        let viewers = (0..SIDES.pow(D as u32)).map(viewers).collect();
+        Self {
+            extents,
+            layers,
+            repeats,
+            viewers,
+            strides,
+            is_wide: grid.is_wide(),
+            is_roomy: grid.is_roomy(),
+            map,
+        }
     }
 
     /// The cells that it stores.
@@ -92,55 +219,35 @@ impl<const D: usize> Region<D> {
 
     #[inline(always)]
     pub fn find(&self, cell: Cell<D>) -> Spot {
-        let (mut zone, mut index) = (Zone::Interior, 0);
+        let (mut spot, mut ahead) = (Spot { zone: Zone::Interior, ..Spot::UNSEEN }, 0);
         for (axis, extent) in self.extents.iter().enumerate() {
-            let from_first = cell[axis].wrapping_sub(extent.first);
-            let layer = if from_first < extent.layers {
-                let ends = [from_first == 0, from_first == extent.layers - 1];
-                if (ends[0] & extent.beside[0].is_some()) | (ends[1] & extent.beside[1].is_some()) {
-                    zone = zone.max(Zone::Border);
-                }
-                from_first + 1
-            } else {
-                let Some(side) = extent.beside.iter().position(|&layer| layer == Some(cell[axis]))
-                else {
-                    return Spot::UNSEEN;
-                };
-                zone = Zone::Halo;
-                side as u16 * (extent.layers + 1)
-            };
-            index += usize::from(layer) * self.strides[axis];
+            let layer = self.layers[axis][extent.rank(cell[axis])];
+            spot.zone = spot.zone.max(layer.zone);
+            spot.index += layer.offset;
+            spot.faces |= layer.faces;
+            spot.side += layer.side;
+            ahead += layer.ahead;
         }
-        if zone == Zone::Halo && self.map.partition.owner(cell) < self.id {
-            return Spot::UNSEEN;
-        }
-        Spot { zone, index: index as u32 }
-    }
-
-    /// Visits `index`, where a seen cell is stored, and the indices of its repeats.
-    #[inline(always)]
-    pub fn copies(&self, cell: Cell<D>, index: u32, mut visit: impl FnMut(usize)) {
-        let on_face = |axis: usize| {
-            let extent = &self.extents[axis];
-            extent.repeats & ((cell[axis] == 0) | (cell[axis] == extent.layers - 1))
-        };
-        if (0..D).fold(false, |any, axis| any | on_face(axis)) {
-            self.repeats(cell, index as usize, 0, &mut visit);
+        if spot.zone != Zone::Unseen && ahead >= 0 {
+            spot
         } else {
-            visit(index as usize);
+            Spot { side: spot.side, ..Spot::UNSEEN }
         }
     }
 
-    fn repeats(&self, cell: Cell<D>, index: usize, axis: usize, visit: &mut impl FnMut(usize)) {
-        let Some(extent) = self.extents.get(axis) else { return visit(index) };
-        let period = usize::from(extent.layers) * self.strides[axis];
-        self.repeats(cell, index, axis + 1, visit);
-        if extent.repeats && cell[axis] == 0 {
-            self.repeats(cell, index + period, axis + 1, visit);
+    /// Visits the indices where a seen cell is stored: its own, and those of its repeats.
+    #[inline(always)]
+    pub fn copies(&self, spot: Spot, mut visit: impl FnMut(usize)) {
+        visit(spot.index as usize);
+        for &offset in &self.repeats[usize::from(spot.faces)] {
+            visit((spot.index as usize).wrapping_add_signed(offset));
         }
-        if extent.repeats && cell[axis] == extent.layers - 1 {
-            self.repeats(cell, index - period, axis + 1, visit);
-        }
+    }
+
+    /// The other sectors that see a cell of the sector's own, or one that adjoins it.
+    #[inline(always)]
+    pub fn other_viewers(&self, spot: Spot) -> &[ProcessId] {
+        &self.viewers[usize::from(spot.side)]
     }
 
     /// The steps along each axis from a halo cell to the sector's own cells that adjoin it.
@@ -168,7 +275,7 @@ impl<const D: usize> Region<D> {
             });
             self.map
                 .partition
-                .owners_around(&self.map.grid, cell, |sector| neighbours.push(sector));
+                .owners_around(&self.map.grid, cell, |sector, _| neighbours.push(sector));
         }
         neighbours
     }

@@ -1,6 +1,8 @@
 //! The bodies that a sector sees. Each has a slot in three arrays: its sketch, which neighbours
 //! sieve, its flight, and the rest.
 
+use std::ops::Range;
+
 use rustc_hash::FxHashMap;
 
 use super::Body;
@@ -37,22 +39,13 @@ pub(super) struct Record<S, const D: usize> {
     pub id: u32,
     pub depth: u32,
     pub place: Place<D>,
-    pub zone: Zone,
-    /// Where its cell is stored.
-    pub index: u32,
+    pub spot: Spot,
     pub next: Next,
     /// The first body that it is due to touch, even if something else comes sooner; or itself.
     pub partner: Slot,
     pub predicted: Tick,
     /// Predictions of meeting it that were made up to this tick are void.
     pub written: Tick,
-}
-
-impl<S, const D: usize> Record<S, D> {
-    #[inline(always)]
-    pub fn spot(&self) -> Spot {
-        Spot { zone: self.zone, index: self.index }
-    }
 }
 
 /// A body and where it is: what a message carries.
@@ -98,11 +91,7 @@ impl<S: Copy, const D: usize> Roster<S, D> {
 
     /// Gives a new body a slot.
     #[inline(always)]
-    pub fn enrol(
-        &mut self,
-        Placed { body, place }: &Placed<S, D>,
-        Spot { zone, index }: Spot,
-    ) -> Slot {
+    pub fn enrol(&mut self, Placed { body, place }: &Placed<S, D>, spot: Spot) -> Slot {
         let slot = self.free.pop().unwrap_or(self.lines.len() as Slot);
         let Body { state, id, depth, .. } = *body;
         let (predicted, written) = (self.tick, self.tick);
@@ -111,8 +100,7 @@ impl<S: Copy, const D: usize> Roster<S, D> {
             id,
             depth,
             place: *place,
-            zone,
-            index,
+            spot,
             next: Next::Solo,
             partner: slot,
             predicted,
@@ -125,7 +113,7 @@ impl<S: Copy, const D: usize> Roster<S, D> {
             (self.lines[slot as usize], self.records[slot as usize]) =
                 (Line::new(&body.flight), record);
         }
-        if zone != Zone::Interior {
+        if spot.zone != Zone::Interior {
             self.publish(slot);
         }
         slot
@@ -155,11 +143,11 @@ impl<S: Copy, const D: usize> Roster<S, D> {
     pub fn forget_before(&mut self, committed: Key) {
         self.left.retain(|&slot, &mut key| {
             let record = &self.records[slot as usize];
-            if record.zone == Zone::Unseen && key < committed {
+            if record.spot.zone == Zone::Unseen && key < committed {
                 self.slots.remove(&record.id);
                 self.free.push(slot);
             }
-            record.zone == Zone::Unseen && key >= committed
+            record.spot.zone == Zone::Unseen && key >= committed
         });
     }
 
@@ -181,7 +169,7 @@ impl<S: Copy, const D: usize> Roster<S, D> {
 
     #[inline(always)]
     pub fn saved(&self, slot: Slot) -> Saved<S, D> {
-        Saved { slot, placed: self.placed(slot), spot: self.record(slot).spot() }
+        Saved { slot, placed: self.placed(slot), spot: self.record(slot).spot }
     }
 
     /// Replaces a body, which voids the predictions of meeting it. It stays in its cell.
@@ -225,15 +213,12 @@ impl<S: Copy, const D: usize> Roster<S, D> {
         if self.lines[slot as usize].departure() == time { self.record(slot).depth } else { 0 }
     }
 
-    /// The bodies in the sector's own cells.
-    pub fn own_bodies(&self) -> impl Iterator<Item = Body<S, D>> {
-        (0..self.lines.len() as Slot)
-            .filter(|&slot| self.record(slot).zone.is_own())
-            .map(|slot| self.body(slot))
+    /// The body in a slot, if it is in one of the sector's own cells.
+    pub fn own_body(&self, slot: Slot) -> Option<Body<S, D>> {
+        self.record(slot).spot.zone.is_own().then(|| self.body(slot))
     }
 
-    pub fn into_own_bodies(self) -> impl Iterator<Item = Body<S, D>> {
-        (0..self.lines.len() as Slot)
-            .filter_map(move |slot| self.record(slot).zone.is_own().then(|| self.body(slot)))
+    pub fn slots(&self) -> Range<Slot> {
+        0..self.lines.len() as Slot
     }
 }

@@ -35,7 +35,7 @@ impl<const D: usize> Space<D> {
     pub fn wrap(&self, mut point: Vector<D>) -> Vector<D> {
         for axis in 0..D {
             let (low, side) = (self.origin[axis], self.size[axis]);
-            let inside = |x: f64| low <= x && x < low + side;
+            let inside = |x: f64| (low <= x) & (x < low + side);
             if !inside(point[axis]) && self.boundary[axis] == Boundary::Periodic {
                 let wrapped = point[axis] - side * ((point[axis] - low) / side).floor();
                 // Rounding can leave it a hair outside either face, and those are the same place.

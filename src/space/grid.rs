@@ -16,16 +16,18 @@ const RESOLUTION: f64 = 1e-13;
 /// Bodies in a cell, where the reach allows. Fewer mean more crossings, and more mean more pair
 /// tests; this was the fastest for dilute fluids.
 const OCCUPANCY: f64 = 0.7;
+/// The most that a body may stray, as a share of a cell.
+const MOST_LEEWAY: f64 = 0.25;
 const MOST_CELLS_PER_AXIS: usize = 60_000;
-/// With more cells than this to a period, two adjacent ones span less than half of it.
-const WIDE: f64 = 4.5;
-/// With more than this, so does their diagonal.
-const ROOMY: f64 = 7.0;
+/// An image is the nearest beyond doubt if it is within this share of the period.
+const NEAREST: f64 = 0.45;
 
 pub(crate) type Cell<const D: usize> = [u16; D];
 
 /// Where a flight is: in `cell`, after `wind` trips round the box along each axis.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+// Without its padding, a body's record in a sector fits one cache line.
+#[repr(Rust, packed(2))]
 pub(crate) struct Place<const D: usize> {
     pub cell: Cell<D>,
     pub wind: [i32; D],
@@ -56,13 +58,23 @@ pub(crate) struct Grid<const D: usize> {
     pub space: Space<D>,
     /// Along an axis that is not periodic, the outermost edges are at infinity.
     edges: [Vec<f64>; D],
-    /// Outside these corners, a point is within the margin of a periodic face.
+    /// For each layer, where a body leaves it. That is beyond the edges by half of what the cells
+    /// have to spare, so that a body that is knocked to and fro at an edge does not cross each time.
+    limits: [Vec<[f64; 2]>; D],
+    /// Outside these corners, a body may have strayed over a periodic face.
     inland: [Vector<D>; 2],
 }
 
 impl<const D: usize> Grid<D> {
     /// A grid for `count` bodies that touch at up to `reach`, fitted to a sample of their positions.
-    pub fn fit(space: &Space<D>, reach: f64, count: usize, sample: &[Vector<D>]) -> Self {
+    /// Where that costs little, its layers along each axis can be shared evenly among so many `slabs`.
+    pub fn fit(
+        space: &Space<D>,
+        reach: f64,
+        count: usize,
+        sample: &[Vector<D>],
+        slabs: [usize; D],
+    ) -> Self {
         let spreads: [Spread; D] = from_fn(|axis| Spread::new(space, axis, sample));
         let largest = spreads
             .iter()
@@ -81,10 +93,16 @@ impl<const D: usize> Grid<D> {
         let fitting = (0..D).map(|thin| (lengths[thin], width_over(&lengths[thin..])));
         let width = fitting.filter(|(length, width)| length > width).map(|fit| fit.1).next();
         let width = width.unwrap_or(f64::INFINITY).max(least);
-        let edges = spreads.map(|spread| spread.edges(width, least));
+        let edges: [_; D] = from_fn(|axis| spreads[axis].edges(width, least, slabs[axis]));
+        let leeway: [f64; D] = from_fn(|axis| {
+            let narrowest =
+                edges[axis].windows(2).map(|cell| cell[1] - cell[0]).fold(f64::MAX, f64::min);
+            let spare = ((narrowest - least) / 2.0).min(narrowest * MOST_LEEWAY);
+            if edges[axis].len() > 8 { spare.max(0.0) } else { 0.0 }
+        });
         let shore = |axis: usize| {
             if edges[axis].len() > 2 {
-                0.5 * MARGIN * least + largest * RESOLUTION
+                leeway[axis] + 0.5 * MARGIN * least + largest * RESOLUTION
             } else {
                 f64::NEG_INFINITY
             }
@@ -93,7 +111,13 @@ impl<const D: usize> Grid<D> {
             Vector::from_fn(|axis| edges[axis][0] + shore(axis)),
             Vector::from_fn(|axis| edges[axis][edges[axis].len() - 1] - shore(axis)),
         ];
-        Self { space: *space, edges, inland }
+        let limits = from_fn(|axis| {
+            edges[axis]
+                .windows(2)
+                .map(|cell| [cell[0] - leeway[axis], cell[1] + leeway[axis]])
+                .collect()
+        });
+        Self { space: *space, edges, limits, inland }
     }
 
     #[inline(always)]
@@ -107,33 +131,49 @@ impl<const D: usize> Grid<D> {
 
     /// Whether, for bodies in adjacent cells, only the nearest image can be touched.
     pub fn is_wide(&self) -> bool {
-        (0..D)
-            .all(|axis| !self.is_periodic(axis) || self.widest(axis) * WIDE < self.space.size[axis])
+        (0..D).all(|axis| {
+            !self.is_periodic(axis) || self.widest(axis) < NEAREST * self.space.size[axis]
+        })
     }
 
     /// Whether that still holds for a pair that is closing and was once in adjacent cells.
     pub fn is_roomy(&self) -> bool {
-        let widest = (0..D).map(|axis| self.widest(axis)).fold(0.0, f64::max);
-        (0..D).all(|axis| !self.is_periodic(axis) || widest * ROOMY < self.space.size[axis])
+        let diagonal = Vector::<D>::from_fn(|axis| self.widest(axis)).norm();
+        (0..D).all(|axis| !self.is_periodic(axis) || diagonal < NEAREST * self.space.size[axis])
     }
 
+    /// The furthest apart along an axis that bodies in adjacent cells can be.
     fn widest(&self, axis: usize) -> f64 {
-        let (low, high) = match self.space.boundary[axis] {
-            Boundary::Open => (f64::NEG_INFINITY, f64::INFINITY),
-            _ => (self.space.origin[axis], self.space.origin[axis] + self.space.size[axis]),
-        };
-        self.edges[axis]
-            .windows(2)
-            .map(|cell| cell[1].min(high) - cell[0].max(low))
-            .fold(0.0, f64::max)
+        let (side, limits) = (self.space.size[axis], &self.limits[axis]);
+        let (first, last) = (limits[0], limits[limits.len() - 1]);
+        let pairs = limits.windows(2).map(|pair| [pair[0][0], pair[1][1]]).chain([first]);
+        let low = self.space.origin[axis];
+        match self.space.boundary[axis] {
+            Boundary::Periodic => {
+                pairs.map(|pair| pair[1] - pair[0]).fold(first[1] + side - last[0], f64::max)
+            }
+            Boundary::Walls => {
+                pairs.map(|pair| pair[1].min(low + side) - pair[0].max(low)).fold(0.0, f64::max)
+            }
+            Boundary::Open => f64::INFINITY,
+        }
     }
 
     /// The place of a point, which may be outside a periodic box.
     pub fn locate(&self, point: Vector<D>) -> Place<D> {
         let inside = self.space.wrap(point);
         let cell = per_axis(|axis| {
-            let inner = &self.edges[axis][1..self.cells_along(axis)];
-            inner.partition_point(|&edge| edge <= inside[axis]) as u16
+            let (edges, count, x) = (&self.edges[axis], self.cells_along(axis), inside[axis]);
+            // Where the cells are even, a guess spares the search.
+            let guess = (((x - self.space.origin[axis]) / self.space.size[axis] * count as f64)
+                as usize)
+                .min(count - 1);
+            let is_right = edges[guess] <= x && x < edges[guess + 1];
+            if is_right {
+                guess as u16
+            } else {
+                edges[1..count].partition_point(|&edge| edge <= x) as u16
+            }
         });
         let wind =
             |axis: usize| ((point[axis] - inside[axis]) / self.space.size[axis]).round() as i32;
@@ -145,14 +185,15 @@ impl<const D: usize> Grid<D> {
     #[inline(always)]
     pub fn wind_at(&self, cell: Cell<D>, origin: Vector<D>) -> [i32; D] {
         let [low, high] = self.inland;
-        if (0..D).all(|axis| low[axis] < origin[axis] && origin[axis] < high[axis]) {
+        if (0..D)
+            .fold(true, |all, axis| all & (low[axis] < origin[axis]) & (origin[axis] < high[axis]))
+        {
             return [0; D];
         }
-
         per_axis(|axis| {
             let last = usize::from(cell[axis]) == self.cells_along(axis) - 1;
-            let above = origin[axis] >= high[axis] && cell[axis] == 0;
-            i32::from(above) - i32::from(origin[axis] <= low[axis] && last)
+            let above = (origin[axis] >= high[axis]) & (cell[axis] == 0);
+            i32::from(above) - i32::from((origin[axis] <= low[axis]) & last)
         })
     }
 
@@ -162,18 +203,19 @@ impl<const D: usize> Grid<D> {
     pub fn exit(&self, flight: &Flight<D>, place: &Place<D>) -> (f64, Face) {
         // The face rides in the last bits of the wait, so that one minimum finds both.
         const FACE_BITS: u64 = 7;
-        let mut soonest = u64::MAX;
+        const SIGN: u64 = 1 << 63;
+        let mut soonest = f64::INFINITY.to_bits();
         for axis in 0..D {
             let speed = flight.velocity[axis];
             let upper = speed.is_sign_positive();
-            let edge = self.edges[axis][usize::from(place.cell[axis]) + usize::from(upper)];
-            let edge = edge + f64::from(place.wind[axis]) * self.space.size[axis];
-            // A body that has slipped over the edge waits the least, unless it has no speed.
-            let ahead = (edge - flight.origin[axis]) * 1f64.copysign(speed);
-            let wait =
-                if ahead > f64::MIN_POSITIVE { ahead } else { f64::MIN_POSITIVE } / speed.abs();
-            soonest =
-                soonest.min(wait.to_bits() & !FACE_BITS | u64::from(Face::new(axis, upper).0));
+            let limit = self.limits[axis][usize::from(place.cell[axis])][usize::from(upper)];
+            let wait = (limit + f64::from(place.wind[axis]) * self.space.size[axis]
+                - flight.origin[axis])
+                / speed;
+            // A body is past its limit by rounding at most, so a negative wait may as well be
+            // positive. The bits of NaN, for one that rests on it, are above infinity's.
+            soonest = soonest
+                .min(wait.to_bits() & !(SIGN | FACE_BITS) | u64::from(Face::new(axis, upper).0));
         }
         (flight.departure + f64::from_bits(soonest & !FACE_BITS), Face((soonest & FACE_BITS) as u8))
     }
@@ -234,13 +276,28 @@ impl<const D: usize> Grid<D> {
             .fold(0, |number, axis| number * self.cells_along(axis) as u32 + u32::from(cell[axis]))
     }
 
-    pub fn numbered(&self, mut number: u32) -> Cell<D> {
-        let mut cell = [0; D];
+    /// Visits the numbers of a cell and of those that adjoin it, some perhaps twice.
+    #[inline(always)]
+    pub fn numbers_around(&self, mut number: u32, mut visit: impl FnMut(u32)) {
+        let (mut terms, mut stride) = ([[0; 3]; D], 1);
         for axis in (0..D).rev() {
             let count = self.cells_along(axis) as u32;
-            (cell[axis], number) = ((number % count) as u16, number / count);
+            let (layer, ends) = (
+                number % count,
+                if self.is_periodic(axis) { [count - 1, 0] } else { [0, count - 1] },
+            );
+            let below = if layer == 0 { ends[0] } else { layer - 1 };
+            let above = if layer == count - 1 { ends[1] } else { layer + 1 };
+            terms[axis] = [below * stride, layer * stride, above * stride];
+            (number, stride) = (number / count, stride.wrapping_mul(count));
         }
-        cell
+        for first in terms[0] {
+            for &second in if D == 3 { &terms[1][..] } else { &[0] } {
+                for last in terms[D - 1] {
+                    visit(first + second + last);
+                }
+            }
+        }
     }
 }
 
@@ -284,9 +341,14 @@ impl Spread {
     }
 
     /// Edges about `width` apart where the bodies are, and never under `least`.
-    fn edges(&self, width: f64, least: f64) -> Vec<f64> {
+    fn edges(&self, width: f64, least: f64, slabs: usize) -> Vec<f64> {
         let range = self.high - self.low;
         let wanted = ((self.length / width) as usize).clamp(1, MOST_CELLS_PER_AXIS);
+        // Wider cells add pair tests, which are about a quarter of the work; a thicker slab adds
+        // to all of it.
+        let (spare, lacking) = (wanted % slabs, (slabs - wanted % slabs) % slabs);
+        let wanted =
+            if spare < 4 * lacking && wanted >= 4 * slabs { wanted - spare } else { wanted };
         let mut marks = vec![self.low];
         if let Some(sorted) = &self.bunched {
             for part in 1..wanted {
@@ -330,7 +392,7 @@ mod tests {
         let sample: Vec<_> = (0..10_000)
             .map(|i| Vector([5e8 + f64::from(i / 100) * 1.5, 7.0 + f64::from(i % 100) * 1.5]))
             .collect();
-        let grid = Grid::fit(&space, 1.0, sample.len(), &sample);
+        let grid = Grid::fit(&space, 1.0, sample.len(), &sample, [1; 2]);
         let mut occupants = vec![0; grid.cells_along(0) * grid.cells_along(1)];
         assert!(occupants.len() < 4 * sample.len());
         sample

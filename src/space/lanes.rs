@@ -27,6 +27,9 @@ pub(super) trait Lanes:
     /// False where either is NaN.
     fn less(self, other: Self) -> Self::Mask;
     fn both(a: Self::Mask, b: Self::Mask) -> Self::Mask;
+
+    /// A bit for each lane that is in the mask.
+    fn bits(mask: Self::Mask) -> u32;
 }
 
 /// Double precision, for contact times.
@@ -36,14 +39,16 @@ pub(super) trait Doubles: Lanes<Number = f64, Row = super::Line> {
     fn div(self, other: Self) -> Self;
     fn sqrt(self) -> Self;
     fn select(mask: Self::Mask, yes: Self, no: Self) -> Self;
+
+    /// No lane of these two is NaN.
+    fn min(self, other: Self) -> Self;
+    /// The least lane.
+    fn least(self) -> f64;
 }
 
 /// Single precision, for the sieve.
 pub(super) trait Singles: Lanes<Number = f32, Row = super::Sketch> {
     fn either(a: Self::Mask, b: Self::Mask) -> Self::Mask;
-
-    /// A bit for each lane that is in the mask.
-    fn bits(mask: Self::Mask) -> u32;
 
     /// Copies to the front of `kept` those of the first `WIDTH` slots that are neither `me` nor in
     /// `dropped`, and returns a bit for each. The rest of its first `WIDTH` are overwritten.
@@ -81,6 +86,7 @@ macro_rules! one_lane {
                 fn max(self, other: Self) -> Self = if self > other { self } else { other };
                 fn less(self, other: Self) -> bool = self < other;
                 fn both(a: bool, b: bool) -> bool = a & b;
+                fn bits(mask: bool) -> u32 = mask.into();
             }
         }
     };
@@ -96,12 +102,14 @@ impl Doubles for f64 {
         fn div(self, other: Self) -> Self = self / other;
         fn sqrt(self) -> Self = f64::sqrt(self);
         fn select(mask: bool, yes: Self, no: Self) -> Self = if mask { yes } else { no };
+        fn min(self, other: Self) -> Self = if self < other { self } else { other };
+        fn least(self) -> f64 = self;
     }
 }
 
 impl Singles for f32 {
     inlined! {
         fn either(a: bool, b: bool) -> bool = a | b;
-        fn bits(mask: bool) -> u32 = mask.into();
+
     }
 }

@@ -16,7 +16,7 @@ pub(crate) use boundary::{Boundary, Space, ball_volume};
 pub(crate) use contact::{Contact, Shift};
 pub(crate) use flight::{Flight, Line};
 pub(crate) use grid::{Cell, Face, Grid, Place};
-pub(crate) use pairs::{Instructions, PADDING, PairTests, Sieved, Sketch, Sketcher};
+pub(crate) use pairs::{Earliest, Instructions, PADDING, PairTests, Sketch, Sketcher};
 pub(crate) use particle::Particle;
 pub(crate) use partition::Partition;
 pub(crate) use vector::{Vector, per_axis};

@@ -1,7 +1,8 @@
 //! Fixed sectoring: the grid cut into boxes by planes across each axis.
 //!
-//! A pair of bodies belongs to the lower-numbered of the sectors that own their cells. So a sector
-//! needs to see only its own cells and the adjoining ones of higher-numbered sectors.
+//! A pair of bodies in two sectors belongs to the one that is behind the other, along the first axis
+//! on which a cut parts them. So a sector needs to see only its own cells and those just ahead of
+//! it, which is half a halo, and every sector of a periodic box has the same share of the work.
 
 use std::array::from_fn;
 use std::ops::Range;
@@ -19,10 +20,15 @@ pub(crate) struct Partition<const D: usize> {
 }
 
 impl<const D: usize> Partition<D> {
-    /// As many of the `wished` sectors as fit, each with about as many of the sampled bodies.
-    pub fn new(grid: &Grid<D>, wished: usize, sample: &[Cell<D>]) -> Self {
+    /// The slabs along each axis that make as many of the `wished` sectors as fit.
+    pub fn slabs(grid: &Grid<D>, wished: usize) -> [usize; D] {
+        (1..=wished).rev().find_map(|count| best_slabs(grid, count)).unwrap_or([1; D])
+    }
+
+    /// Cuts the grid into slabs that each hold about as many of the sampled bodies.
+    pub fn new(grid: &Grid<D>, slabs: [usize; D], sample: &[Cell<D>]) -> Self {
         let layers: [usize; D] = from_fn(|axis| grid.cells_along(axis));
-        let slabs = (1..=wished).rev().find_map(|count| best_slabs(grid, count)).unwrap_or([1; D]);
+
         let cuts: [Vec<u16>; D] = from_fn(|axis| {
             let mut bodies = vec![0; layers[axis]];
             sample.iter().for_each(|cell| bodies[usize::from(cell[axis])] += 1);
@@ -43,7 +49,7 @@ impl<const D: usize> Partition<D> {
     }
 
     #[inline(always)]
-    pub fn owner(&self, cell: Cell<D>) -> u32 {
+    fn owner(&self, cell: Cell<D>) -> u32 {
         (0..D).map(|axis| self.shares[axis][usize::from(cell[axis])]).sum()
     }
 
@@ -56,10 +62,11 @@ impl<const D: usize> Partition<D> {
         })
     }
 
-    /// Visits, once each, the owners of a cell and of those that adjoin it.
+    /// Visits, once each, the owners of a cell and of those that adjoin it, and says whether each
+    /// sees the cell.
     #[inline(always)]
-    pub fn owners_around(&self, grid: &Grid<D>, cell: Cell<D>, mut visit: impl FnMut(u32)) {
-        let (mut owners, mut count) = ([self.owner(cell); 8], 1);
+    pub fn owners_around(&self, grid: &Grid<D>, cell: Cell<D>, mut visit: impl FnMut(u32, bool)) {
+        let (mut owners, mut count) = ([(self.owner(cell), true); 8], 1);
         for (axis, shares) in self.shares.iter().enumerate() {
             let here = shares[usize::from(cell[axis])];
             // Slabs are thick enough that another lies on one side at most.
@@ -68,21 +75,22 @@ impl<const D: usize> Partition<D> {
                 let there = shares[usize::from(layer)];
                 if there != here && (laps == 0 || grid.is_periodic(axis)) {
                     for index in 0..count {
-                        owners[count + index] = owners[index] - here + there;
+                        let (owner, sees) = owners[index];
+                        owners[count + index] =
+                            (owner - here + there, if index == 0 { step < 0 } else { sees });
                     }
                     count *= 2;
                 }
             }
         }
-        owners[..count].iter().for_each(|&owner| visit(owner));
+        owners[..count].iter().for_each(|&(owner, sees)| visit(owner, sees));
     }
 
     /// Visits the sectors that see a cell.
     #[inline(always)]
     pub fn viewers(&self, grid: &Grid<D>, cell: Cell<D>, mut visit: impl FnMut(u32)) {
-        let owner = self.owner(cell);
-        self.owners_around(grid, cell, |sector| {
-            if sector <= owner {
+        self.owners_around(grid, cell, |sector, sees| {
+            if sees {
                 visit(sector);
             }
         });
@@ -91,13 +99,14 @@ impl<const D: usize> Partition<D> {
 
 /// The slabs along each axis that make `count` sectors with the least surface, if any do.
 fn best_slabs<const D: usize>(grid: &Grid<D>, count: usize) -> Option<[usize; D]> {
-    let divisors: Vec<_> = (1..=count).filter(|&divisor| count % divisor == 0).collect();
+    let divisors: Vec<_> = (1..=count).filter(|&divisor| count.is_multiple_of(divisor)).collect();
     let mut choices = vec![[1; D]];
     for axis in 0..D {
         let most = (grid.cells_along(axis) / LEAST_LAYERS).max(1);
         let with = |mut slabs: [usize; D], along: usize| {
             slabs[axis] = along;
-            (along <= most && count % slabs.iter().product::<usize>() == 0).then_some(slabs)
+            (along <= most && count.is_multiple_of(slabs.iter().product::<usize>()))
+                .then_some(slabs)
         };
         choices = choices
             .iter()
@@ -117,6 +126,15 @@ fn best_slabs<const D: usize>(grid: &Grid<D>, count: usize) -> Option<[usize; D]
 /// Cuts layers with so many bodies each into slabs with about as many.
 fn even_cuts(bodies: &[usize], slabs: usize) -> Vec<u16> {
     let total: usize = bodies.iter().sum();
+    // Equal thicknesses are best unless the sample shows otherwise beyond its noise.
+    let equal: Vec<_> = (0..=slabs).map(|slab| slab * bodies.len() / slabs).collect();
+    let fair = (total / slabs) as f64;
+    let is_fair = |slab: &[usize]| {
+        bodies[slab[0]..slab[1]].iter().sum::<usize>() as f64 <= fair + 4.0 * fair.sqrt()
+    };
+    if equal.windows(2).all(is_fair) {
+        return equal.into_iter().map(|cut| cut as u16).collect();
+    }
     let (mut cuts, mut layer, mut below) = (vec![0], 0, 0);
     for slab in 1..slabs {
         let (first, last) = (layer + LEAST_LAYERS, bodies.len() - (slabs - slab) * LEAST_LAYERS);

@@ -8,8 +8,9 @@ use std::num::NonZeroUsize;
 use serde::Serialize;
 
 use super::difference::{self, Difference};
-use crate::scenario::{Audience, Mode, OutputSettings, Sectoring};
-use crate::{Error, Observer, Progress, Scenario, Summary};
+use super::relay::Relay;
+use crate::scenario::{Mode, OutputSettings, Sectoring};
+use crate::{Error, Observer, Scenario, Summary};
 
 /// What [`Scenario::compare`] found.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -64,7 +65,7 @@ impl Scenario {
         scenario
     }
 
-    fn on(&self, mode: Mode, threads: usize) -> Self {
+    pub(super) fn on(&self, mode: Mode, threads: usize) -> Self {
         let mut scenario = self.clone();
         scenario.run.mode = mode;
         scenario.run.threads = Some(threads);
@@ -79,17 +80,12 @@ fn compare(
     repeats: NonZeroUsize,
     observer: &mut dyn Observer,
 ) -> Result<Comparison, Error> {
-    let total = configurations.len() as f64 * repeats.get() as f64;
-    let mut relay = Relay { observer, done: 0.0, total, notes: Vec::new() };
-    configurations[0].notes().iter().for_each(|note| relay.note(note));
-
-    let mut summaries = vec![Vec::new(); configurations.len()];
-    for _ in 0..repeats.get() {
-        for (scenario, summaries) in configurations.iter().zip(&mut summaries) {
-            summaries.push(scenario.simulate(&mut relay)?);
-            relay.done += 1.0;
-        }
-    }
+    let runs = configurations.len().saturating_mul(repeats.get());
+    let summaries = interleave(
+        configurations,
+        repeats.get(),
+        &mut Relay::new(&configurations[0], runs, observer),
+    )?;
 
     let expected = (&configurations[0], &summaries[0][0]);
     let difference = (configurations.iter().zip(&summaries))
@@ -103,7 +99,22 @@ fn compare(
     Ok(Comparison { identical: difference.is_none(), difference, runs, timings })
 }
 
-fn median(repeats: &[Summary]) -> &Summary {
+/// Runs each configuration in turn, `repeats` times over, and returns the summaries of each.
+pub(super) fn interleave(
+    configurations: &[Scenario],
+    repeats: usize,
+    relay: &mut Relay,
+) -> Result<Vec<Vec<Summary>>, Error> {
+    let mut summaries = vec![Vec::new(); configurations.len()];
+    for _ in 0..repeats {
+        for (scenario, summaries) in configurations.iter().zip(&mut summaries) {
+            summaries.push(relay.run(scenario)?);
+        }
+    }
+    Ok(summaries)
+}
+
+pub(super) fn median(repeats: &[Summary]) -> &Summary {
     let mut sorted: Vec<_> = repeats.iter().collect();
     sorted.sort_by(|a, b| a.engine.loop_seconds.total_cmp(&b.engine.loop_seconds));
     sorted[(sorted.len() - 1) / 2]
@@ -118,28 +129,6 @@ impl Timing {
             median_seconds,
             spread_seconds: seconds().fold(0.0, f64::max) - seconds().fold(f64::MAX, f64::min),
             speed_up: (median_seconds > 0.0).then(|| baseline_seconds / median_seconds),
-        }
-    }
-}
-
-/// Shows the observer many runs as one, with each note once.
-struct Relay<'a> {
-    observer: &'a mut dyn Observer,
-    done: f64,
-    total: f64,
-    notes: Vec<String>,
-}
-
-impl Audience for Relay<'_> {
-    fn progress(&mut self, progress: Progress) -> Result<(), Error> {
-        let share = (self.done + progress.share) / self.total;
-        Progress { share, ..progress }.report_to(self.observer)
-    }
-
-    fn note(&mut self, note: &str) {
-        if !self.notes.iter().any(|told| told == note) {
-            self.observer.note(note);
-            self.notes.push(note.to_owned());
         }
     }
 }

@@ -2,6 +2,9 @@
 
 mod compare;
 mod difference;
+mod relay;
+mod scaling;
 
 pub use compare::{Comparison, Timing};
 pub use difference::{Difference, EventMismatch};
+pub use scaling::{Projection, Scaling};

@@ -33,7 +33,7 @@ impl<T: Copy + Default> Lists<T> {
     #[inline(always)]
     fn push(&mut self, list: usize, item: Item<T>) {
         let mut end = self.ends[list] as usize;
-        if end % CHUNK == 0 {
+        if end.is_multiple_of(CHUNK) {
             let chunk = self.free.pop().map_or_else(|| self.grow(), |chunk| chunk as usize);
             self.earlier[chunk] = end as u32;
             end = chunk * CHUNK;
@@ -136,20 +136,15 @@ impl<T: Copy + Default> Calendar<T> {
         self.due.get(self.next).copied()
     }
 
-    /// Whether the second item has the first one's time. Equal times always share a day.
-    #[inline(always)]
-    pub fn first_is_tied(&self) -> bool {
-        self.due.get(self.next + 1).is_some_and(|second| second.0 == self.due[self.next].0)
-    }
-
     #[inline(always)]
     pub fn pop(&mut self) {
         self.next += 1;
     }
 
+    /// The item so many places behind the first, if it is sorted yet. Equal times are sorted together.
     #[inline(always)]
-    pub fn ahead(&self, places: usize) -> Option<T> {
-        self.due.get(self.next + places).map(|item| item.1)
+    pub fn ahead(&self, places: usize) -> Option<Item<T>> {
+        self.due.get(self.next + places).copied()
     }
 
     /// Moves every item beyond the year, so that the next look lays out a new one.

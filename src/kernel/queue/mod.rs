@@ -61,17 +61,23 @@ impl<T: Copy + Ord + Default> EventQueue<T> {
         key_of: impl Fn(f64, T) -> Key,
     ) -> Option<(Key, T)> {
         loop {
-            let waiting = self.heap.peek().map(|entry| entry.0);
-            let waiting_time = waiting.map_or(f64::INFINITY, |(key, _)| key.time());
-            let Some((time, item)) =
-                self.calendar.first(&alive).filter(|due| due.0 <= waiting_time)
+            let waiting = self.heap.peek().map_or(f64::INFINITY, |entry| entry.0.0.time());
+            let Some((time, item)) = self.calendar.first(&alive).filter(|due| due.0 <= waiting)
             else {
                 self.first_in_heap = true;
-                return waiting;
+                return self.heap.peek().map(|entry| entry.0);
             };
             if alive(item) {
                 let key = key_of(time, item);
-                if time < waiting_time && !self.calendar.first_is_tied() {
+                // Most ties are one event that both of its parties foresaw, and need no ordering.
+                let tied = |places| self.calendar.ahead(places).filter(|other| other.0 == time);
+                let alone = match tied(1) {
+                    None => true,
+                    Some((_, twin)) => {
+                        tied(2).is_none() && (!alive(twin) || key_of(time, twin) >= key)
+                    }
+                };
+                if alone && time < waiting {
                     self.first_in_heap = false;
                     return Some((key, item));
                 }
@@ -94,7 +100,7 @@ impl<T: Copy + Ord + Default> EventQueue<T> {
     /// An item about `places` from the front, for prefetching.
     #[inline(always)]
     pub fn ahead(&self, places: usize) -> Option<T> {
-        self.calendar.ahead(places)
+        self.calendar.ahead(places).map(|item| item.1)
     }
 
     /// Roughly the time from one item to the next, lately; 0 until the first has been looked at.
@@ -126,7 +132,7 @@ mod tests {
     #[test]
     fn items_come_out_as_from_a_sorted_set_at_any_pace_and_with_ties() {
         let key_of = |time, item: u32| Key::new(time, Class::Model, 0, 0, item.reverse_bits(), 0);
-        let alive = |item: u32| item % 5 != 0;
+        let alive = |item: u32| !item.is_multiple_of(5);
         for seed in 0..12 {
             let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
             let (mut queue, mut sorted) = (EventQueue::with_capacity(0), BTreeSet::new());

@@ -14,6 +14,11 @@ use crate::kernel::{Key, Outcome, Process, Site};
 /// Several times the sites that a typical history has written, so that chains are short.
 const CHAINS: usize = 1 << 13;
 
+/// A log shrinks once it has had this much room to spare, beyond its length again, so many times in
+/// a row.
+const SLACK: usize = 64;
+const PATIENCE: u32 = 64;
+
 /// A position in a [`Log`]. It wraps around.
 pub(super) type Serial = u32;
 
@@ -21,11 +26,13 @@ pub(super) type Serial = u32;
 struct Log<T> {
     items: VecDeque<T>,
     front: Serial,
+    /// How many times in a row it has been found too large.
+    oversized: u32,
 }
 
 impl<T> Log<T> {
     fn new() -> Self {
-        Self { items: VecDeque::new(), front: 0 }
+        Self { items: VecDeque::new(), front: 0, oversized: 0 }
     }
 
     #[inline(always)]
@@ -40,6 +47,16 @@ impl<T> Log<T> {
     }
 
     fn drop_before(&mut self, serial: Serial) {
+        // A ring that a burst has left too large would sweep the cache clean, round and round.
+        if self.items.capacity() > SLACK + 2 * self.items.len() {
+            self.oversized += 1;
+        } else {
+            self.oversized = 0;
+        }
+        if self.oversized == PATIENCE {
+            self.oversized = 0;
+            self.items.shrink_to(self.items.len() * 3 / 2);
+        }
         self.items.drain(..self.index(serial));
         self.front = serial;
     }
@@ -77,12 +94,25 @@ pub(super) struct Entry<R> {
     pub outcome: Outcome<R>,
 }
 
+#[derive(Clone, Copy)]
+struct Chain {
+    head: Serial,
+    /// No entry in it has a later [`coarse`] time. Most searches end here, with no entry read.
+    latest: u32,
+}
+
+/// A key's time to six digits, which keeps the chains' table small.
+#[inline(always)]
+fn coarse(key: Key) -> u32 {
+    (key.time().to_bits() >> 32) as u32
+}
+
 /// Entries are named by their index from the front, which holds until the next `trim`.
 pub(super) struct History<P: Process> {
     entries: Log<Entry<P::Report>>,
     saved: Log<P::Saved>,
     sent: Log<AntiMessage>,
-    chains: Box<[Serial; CHAINS]>,
+    chains: Box<[Chain; CHAINS]>,
     /// No live entry is later than this.
     pub high_water: Key,
 }
@@ -98,7 +128,7 @@ impl<P: Process> History<P> {
             entries: Log::new(),
             saved: Log::new(),
             sent: Log::new(),
-            chains: Box::new([Serial::MAX; CHAINS]),
+            chains: Box::new([Chain { head: Serial::MAX, latest: 0 }; CHAINS]),
             high_water: Key::FIRST,
         }
     }
@@ -131,24 +161,31 @@ impl<P: Process> History<P> {
         mark: Mark,
         (outcome, letter): (Outcome<P::Report>, Option<Pigeonhole>),
     ) {
-        let earlier = [self.chains[chain_of(sites[0])], self.chains[chain_of(sites[1])]];
+        let earlier = [self.chains[chain_of(sites[0])].head, self.chains[chain_of(sites[1])].head];
         for site in sites {
-            self.chains[chain_of(site)] = self.entries.back();
+            let chain = &mut self.chains[chain_of(site)];
+            *chain = Chain { head: self.entries.back(), latest: chain.latest.max(coarse(key)) };
         }
         let status = Status::Live;
         self.entries.items.push_back(Entry { key, sites, earlier, mark, letter, status, outcome });
         self.high_water = self.high_water.max(key);
     }
 
-    /// Visits the live entries that wrote `site`, latest first, while `visit` returns true.
+    /// False if no entry at or after `key` has written `site`.
     #[inline(always)]
+    pub fn may_have_written(&self, site: Site, key: Key) -> bool {
+        self.chains[chain_of(site)].latest >= coarse(key)
+    }
+
+    /// Visits the live entries that wrote `site`, latest first, while `visit` returns true.
+    #[inline(never)]
     pub fn writers(
         &mut self,
         site: Site,
         mut visit: impl FnMut(usize, &mut Entry<P::Report>) -> bool,
     ) {
         let chain = chain_of(site);
-        let (mut index, mut bound) = (self.entries.index(self.chains[chain]), self.len());
+        let (mut index, mut bound) = (self.entries.index(self.chains[chain].head), self.len());
         // The falling bound also ends a chain whose numbers are so old that they have wrapped.
         while index < bound {
             let entry = &mut self.entries.items[index];
@@ -183,7 +220,7 @@ impl<P: Process> History<P> {
         while let Some(last) = self.entries.items.back().filter(|last| last.status == Status::Gone)
         {
             for (site, earlier) in last.sites.into_iter().zip(last.earlier) {
-                self.chains[chain_of(site)] = earlier;
+                self.chains[chain_of(site)].head = earlier;
             }
             self.saved.drop_from(last.mark.saved);
             self.sent.drop_from(last.mark.sent);

@@ -59,6 +59,8 @@ pub(in crate::kernel) struct Ledger<'a, R> {
     counts: fn(Key) -> bool,
     quota: Option<u64>,
     counted: u64,
+    /// The most events that all the histories can hold.
+    capacity: u64,
     verdict: Verdict,
     /// The accounts of the round under way. Their lists stay apart unless they must be merged.
     round: Account<R>,
@@ -74,13 +76,15 @@ impl<'a, R> Ledger<'a, R> {
         goal: Goal,
         observer: &'a mut dyn Observer<R>,
         counts: fn(Key) -> bool,
+        capacity: u64,
     ) -> Self {
-        let itemise = observer.hears_events() || goal.count.is_some();
+        let itemise = observer.hears_events();
         Self {
             observer,
             counts,
             quota: goal.count,
             counted: 0,
+            capacity,
             verdict: Verdict {
                 gvt: from,
                 fossils: from,
@@ -135,8 +139,11 @@ impl<'a, R> Ledger<'a, R> {
         // Every worker knew this stop and has accounted for all before it, and no mail is left.
         let paused = stop == last.stop && last.gvt == stop && !round.sent;
         self.exhausted = round.low == Key::NEVER;
-        let fossils = if last.itemise { last.gvt.min(stop) } else { gvt };
-        self.verdict = Verdict { gvt, fossils, stop, paused, ..last };
+        // The events that are not yet counted are all in histories.
+        let itemise =
+            last.itemise || self.quota.is_some_and(|quota| self.counted + self.capacity >= quota);
+        let fossils = if itemise { last.gvt.min(stop) } else { gvt };
+        self.verdict = Verdict { gvt, fossils, stop, itemise, paused };
         self.verdict
     }
 

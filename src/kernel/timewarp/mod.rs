@@ -42,7 +42,7 @@ impl Optimism {
     /// The settings that were fastest for fluids of every size.
     pub fn new(workers: usize, rollback: Rollback) -> Self {
         // A round passes through one lock, so rounds grow longer as workers grow in number.
-        let round = (8 * workers as u32).clamp(256, 2048);
+        let round = (8 * workers as u32).clamp(96, 2048);
         Self { workers, rollback, history: 16_384, batch: 32, round, least_lead: 16.0 }
     }
 

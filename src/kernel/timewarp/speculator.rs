@@ -65,7 +65,10 @@ impl<P: Process> Speculator<P> {
     #[inline(always)]
     pub fn deliver(&mut self, mail: Mail<P::Message>, outbox: &mut Outbox<P>) {
         match mail {
-            Mail::Letter(_, letter) => self.station.inbox.deliver(letter),
+            Mail::Letter(_, letter) => {
+                self.station.process.anticipate(&letter.message);
+                self.station.inbox.deliver(letter);
+            }
             Mail::Anti(anti_message) => self.annihilate(anti_message, outbox),
         }
     }
@@ -164,16 +167,23 @@ impl<P: Process> Speculator<P> {
     /// Adds to the cone the entries at or next to `sites` that come after a key and index.
     fn doom_around(&mut self, sites: [Site; 2], after: (Key, usize)) {
         for &site in &sites[..1 + usize::from(sites[0] != sites[1])] {
-            self.station.process.around(site, |near| {
-                self.history.writers(near, |index, entry| {
-                    let later = (entry.key, index) > after;
-                    if later {
-                        entry.status = Status::Doomed;
-                        self.cone.push(index);
+            self.station.process.around(
+                site,
+                #[inline(always)]
+                |near| {
+                    if !self.history.may_have_written(near, after.0) {
+                        return;
                     }
-                    later
-                });
-            });
+                    self.history.writers(near, |index, entry| {
+                        let later = (entry.key, index) > after;
+                        if later {
+                            entry.status = Status::Doomed;
+                            self.cone.push(index);
+                        }
+                        later
+                    });
+                },
+            );
         }
     }
 

@@ -12,7 +12,7 @@ use crate::kernel::Key;
 /// The share of events undone that the lead is steered to. Less would mean more waiting.
 const UNDO_TARGET: f64 = 0.01;
 /// Events between adjustments: enough for a share of 1% to show.
-const INTERVAL: u64 = 2048;
+const INTERVAL: u32 = 1024;
 
 /// A share of events undone above this is taken for a livelock.
 const THRASHING: f64 = 0.9;
@@ -26,9 +26,10 @@ pub(super) struct Throttle {
     /// The lead as a span of simulated time.
     window: f64,
     /// The first intervals are short, since there is no window until one has passed.
-    interval: u64,
-    /// The worker's clock and counts when this interval began.
-    since: Option<(f64, u64, u64)>,
+    interval: u32,
+    ran: u32,
+    /// The worker's clock and totals when this interval began.
+    since: (f64, [u64; 2]),
     held_back: bool,
     /// The rounds of caution that are left, and those that the next thrashing will bring.
     caution: (u32, u32),
@@ -41,8 +42,9 @@ impl Throttle {
             least_lead,
             most_lead: most_lead.max(least_lead),
             window: 0.0,
-            interval: 4,
-            since: None,
+            interval: 2,
+            ran: 0,
+            since: (f64::INFINITY, [0; 2]),
             held_back: false,
             caution: (0, CAUTION),
         }
@@ -66,17 +68,24 @@ impl Throttle {
         self.held_back = true;
     }
 
-    /// Takes in a round's GVT, and how many events the worker has executed and undone in all.
-    pub fn observe(&mut self, clock: f64, executed: u64, undone: u64) {
+    pub fn end_round(&mut self) {
         self.caution.0 = self.caution.0.saturating_sub(1);
-        let (then, executed_then, undone_then) =
-            *self.since.get_or_insert((clock, executed, undone));
-        let events = executed - executed_then;
-        if events < self.interval {
-            return;
+    }
+
+    /// Takes in the events that a turn ran and the worker's clock after it. Now and then
+    /// `totals` is asked how many it has executed and undone in all.
+    #[inline]
+    pub fn observe(&mut self, ran: u32, clock: f64, totals: impl FnOnce() -> [u64; 2]) {
+        self.ran += ran;
+        if self.ran >= self.interval {
+            self.adjust(clock, totals());
         }
-        let share = (undone - undone_then) as f64 / events as f64;
-        let rounds = self.caution.1;
+    }
+
+    fn adjust(&mut self, clock: f64, totals: [u64; 2]) {
+        let (then, before) = std::mem::replace(&mut self.since, (clock, totals));
+        let [executed, undone] = [0, 1].map(|which| (totals[which] - before[which]) as f64);
+        let (share, rounds) = (undone / executed, self.caution.1);
         self.caution =
             if share > THRASHING { (rounds, rounds.saturating_mul(2)) } else { (0, CAUTION) };
         if share > UNDO_TARGET {
@@ -84,11 +93,11 @@ impl Throttle {
         } else if self.held_back {
             self.lead = (self.lead * 1.15).min(self.most_lead);
         }
-        if clock > then && clock.is_finite() {
-            self.window = self.lead * (clock - then) / events as f64;
+        if clock > then && clock.is_finite() && executed > 0.0 {
+            self.window = self.lead * (clock - then) / executed;
         }
+        self.ran = 0;
         self.interval = INTERVAL.min(2 * self.interval);
-        self.since = Some((clock, executed, undone));
         self.held_back = false;
     }
 }

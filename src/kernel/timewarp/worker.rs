@@ -135,6 +135,9 @@ impl<P: Process> Worker<P> {
         let (next, earliest) = self.order.winner();
         transport.announce(next.time());
 
+        let counts = self.speculators.iter().map(|speculator| &speculator.station.counts);
+        let totals = || counts.fold([0; 2], |sum, it| [sum[0] + it.executed, sum[1] + it.undone]);
+        self.throttle.observe(ran, next.time(), totals);
         self.standing.ran += ran;
         let waits_for_gvt = next >= self.standing.verdict.stop
             || self.speculators[earliest].is_full()
@@ -160,6 +163,11 @@ impl<P: Process> Worker<P> {
     /// A key that none of its pending events precedes.
     pub fn clock(&self) -> Key {
         self.order.winner().0
+    }
+
+    /// More events than its histories can hold: a full one takes only those at GVT itself.
+    pub fn capacity(&self) -> u64 {
+        (self.speculators.len() * 2 * self.optimism.history) as u64
     }
 
     pub fn stations(&self) -> impl Iterator<Item = &Station<P>> {
@@ -220,7 +228,7 @@ impl<P: Process> Worker<P> {
     fn obey(&mut self, verdict: Verdict) {
         let last = std::mem::replace(&mut self.standing.verdict, verdict);
         self.standing.owes = true;
-        let (mut executed, mut undone) = (0, 0);
+        self.throttle.end_round();
         for (index, speculator) in self.speculators.iter_mut().enumerate() {
             if verdict.stop < last.stop
                 && speculator.undo_from(verdict.stop, &mut self.mailroom.unsorted)
@@ -228,10 +236,7 @@ impl<P: Process> Worker<P> {
                 self.order.lower(index, verdict.stop);
             }
             speculator.collect_fossils(last.gvt, &verdict, &mut self.standing.account);
-            executed += speculator.station.counts.executed;
-            undone += speculator.station.counts.undone;
         }
         self.sort_mail();
-        self.throttle.observe(verdict.gvt.time(), executed, undone);
     }
 }

@@ -20,7 +20,7 @@ pub(crate) struct Timing {
     pub seed: u64,
     /// One unit of [`Process::work`].
     pub work: f64,
-    /// Touching what another core wrote: a mailbox, a clock, the round's lock.
+    /// Touching what another core wrote: a message, a mailbox, a clock, the round's lock.
     pub handover: f64,
     /// From sending anything until it can be seen.
     pub delay: f64,
@@ -31,6 +31,8 @@ pub(crate) struct Timing {
 /// The simulated clock counts picoseconds.
 type Instant = u64;
 const TICKS_PER_SECOND: f64 = 1e12;
+
+type Bag<P> = Vec<Mail<<P as Process>::Message>>;
 
 /// A value that others see only after a delay.
 #[derive(Clone, Copy)]
@@ -44,7 +46,7 @@ struct Network<'a, 'b, P: Process> {
     timing: Timing,
     random: Xoshiro256PlusPlus,
     /// For each worker, its bags by time of arrival and order of sending.
-    in_flight: Vec<BTreeMap<(Instant, u64), Vec<Mail<P::Message>>>>,
+    in_flight: Vec<BTreeMap<(Instant, u64), Bag<P>>>,
     bags: u64,
     /// When the last bag from one worker to another arrives.
     channels: BTreeMap<(usize, usize), Instant>,
@@ -117,7 +119,7 @@ pub(in crate::kernel) fn run<P: Process>(
 
 /// What a turn sends out. It leaves when the turn ends, and that time is known only then.
 struct Posted<P: Process> {
-    bags: Vec<(usize, Vec<Mail<P::Message>>)>,
+    bags: Vec<(usize, Bag<P>)>,
     clock: Option<f64>,
     account: Option<Account<P::Report>>,
 }
@@ -185,7 +187,7 @@ impl<P: Process> Transport<P> for Link<'_, '_, '_, P> {
         let in_flight = &mut self.network.in_flight[self.me];
         while let Some(arrived) = in_flight.first_entry().filter(|first| first.key().0 <= self.now)
         {
-            self.handovers += 1;
+            self.handovers += 1 + arrived.get().len();
             bag.append(&mut arrived.remove());
         }
     }

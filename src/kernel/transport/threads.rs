@@ -18,13 +18,23 @@ use super::Transport;
 use crate::kernel::mail::Mail;
 use crate::kernel::timewarp::{Account, Ledger, Turn, Verdict, Worker};
 use crate::kernel::{Cause, Process};
-use crate::sync::{AtomicBool, AtomicU64, Condvar, Mutex, MutexGuard, run_together};
+use crate::sync::{AtomicBool, AtomicU64, Condvar, Mutex, MutexGuard, cores, run_together};
 
-/// An idle worker with a core to itself looks for work this often before it sleeps: some hundred
-/// microseconds, well above what it costs to wake.
-const SPINS: u32 = 2000;
-/// After this many looks it hands in its account, in case the others wait for GVT.
-const SPINS_BEFORE_ACCOUNT: u32 = 100;
+/// How an idle worker waits: it looks for work so many times, and then sleeps.
+#[derive(Clone, Copy)]
+struct Patience {
+    /// At first it only spins, since a neighbour on another core will move within microseconds.
+    spins: u32,
+    /// Then it hands in its account and offers its core, which that neighbour may be waiting for.
+    looks: u32,
+}
+
+impl Patience {
+    /// The looks last some hundred microseconds in all, well above what it costs to wake.
+    const OWN_CORE: Self = Self { spins: 100, looks: 600 };
+    /// With more threads than cores, waiting awake only keeps out the thread that is waited for.
+    const SHARED_CORE: Self = Self { spins: 0, looks: 0 };
+}
 
 struct Mailbox<M> {
     contents: Mutex<Contents<M>>,
@@ -63,11 +73,11 @@ pub(in crate::kernel) fn run<P: Process>(
     ledger: &mut Ledger<P::Report>,
 ) -> Result<(), Cause> {
     let exchange = &Exchange::new(workers, ledger);
-    // With more threads than cores, spinning only keeps out the thread that is waited for.
-    let spins = if workers.len() <= crate::sync::cores() { SPINS } else { 0 };
+    let patience =
+        if workers.len() <= cores() { Patience::OWN_CORE } else { Patience::SHARED_CORE };
     let jobs = workers.iter_mut().enumerate().map(|(me, worker)| {
         move || {
-            let work = AssertUnwindSafe(|| Link { exchange, me, seen: 0 }.work(worker, spins));
+            let work = AssertUnwindSafe(|| Link { exchange, me, seen: 0 }.work(worker, patience));
             if let Err(panic) = catch_unwind(work) {
                 exchange.fail(Cause::from_panic(&*panic));
             }
@@ -128,16 +138,17 @@ struct Link<'e, 'a, 'b, P: Process> {
 }
 
 impl<P: Process> Link<'_, '_, '_, P> {
-    fn work(&mut self, worker: &mut Worker<P>, spins: u32) {
+    fn work(&mut self, worker: &mut Worker<P>, patience: Patience) {
         let mut idle = 0;
         while !self.exchange.failed.load(Relaxed) {
             match worker.turn(self) {
                 Turn::Paused => return,
                 Turn::Busy => idle = 0,
-                Turn::Idle if idle < spins => {
+                Turn::Idle if idle < patience.looks => {
                     idle += 1;
-                    if idle >= SPINS_BEFORE_ACCOUNT {
+                    if idle > patience.spins {
                         worker.hand_in(self);
+                        std::thread::yield_now();
                     }
                     std::hint::spin_loop();
                 }

@@ -52,7 +52,7 @@ impl<P: LogicalProcess> Process for Block<P> {
     type Report = Handled;
 
     #[inline(always)]
-    fn next_key(&mut self) -> Key {
+    fn next_key(&mut self, _: Key) -> Key {
         Key::NEVER
     }
 

@@ -196,14 +196,15 @@ impl<const D: usize> Model<D> for Collisions<D> {
     #[inline(always)]
     fn tally(&self, tally: &mut Tally, key: Key, virial: &f64) {
         let time = key.time();
+        let later = |last: f64| if last > time { last } else { time };
         if key.kind() == WALL {
             tally.wall_collisions += 1;
         } else {
             tally.collisions += 1;
-            tally.last_collision = tally.last_collision.max(time);
+            tally.last_collision = later(tally.last_collision);
             tally.virial.add(time, *virial);
         }
-        tally.last_event = tally.last_event.max(time);
+        tally.last_event = later(tally.last_event);
     }
 
     fn merge(&self, tally: &mut Tally, other: &Tally) {

@@ -9,7 +9,7 @@ use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
 use super::{Ball, Collisions, reference};
-use crate::kernel::memory::HugeVec;
+
 use crate::kernel::{Counts, Goal, Key, Observer, Optimism, Rollback, Schedule, Timing};
 use crate::sector::{Body, Division, Meeting, World};
 use crate::space::{Boundary, Instructions, Particle, Space, Vector};
@@ -106,9 +106,7 @@ impl<const D: usize> Case<D> {
     }
 
     fn world(&self, division: Division) -> World<'_, Collisions<D>, D> {
-        let mut bodies = HugeVec::with_capacity(self.start.len());
-        bodies.extend(self.start.iter().copied());
-        World::new(&self.model, self.model.space, bodies, division)
+        World::new(&self.model, self.model.space, self.start.clone(), division)
     }
 
     fn reference(&self, events: usize) -> Answer<D> {

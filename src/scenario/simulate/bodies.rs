@@ -2,13 +2,15 @@
 
 use std::time::Instant;
 
+use rayon::prelude::*;
+
 use super::audience::Ears;
 use super::division::{Load, Plan};
 use super::frames::{Camera, particles_at};
 use super::patience::Patience;
 use super::{Audience, Frame, Happening};
 use crate::Error;
-use crate::kernel::memory::HugeVec;
+
 use crate::kernel::{Cause, Fault, Goal, Key};
 use crate::measure::{Kinetics, digest_particles, packing_fraction};
 use crate::models::{Collisions, Tally};
@@ -38,8 +40,8 @@ pub(super) fn simulate<const D: usize>(
         settings.measure_from,
     );
     let patience = scenario.run.until.is_none().then(|| Patience::new(&space, &particles));
-    let mut bodies = HugeVec::with_capacity(count);
-    bodies.extend((0..).zip(particles).map(|(id, particle)| Collisions::body(id, &particle)));
+    let numbered = particles.into_par_iter().with_min_len(1 << 14).enumerate();
+    let bodies = numbered.map(|(id, particle)| Collisions::body(id as u32, &particle)).collect();
     let mut world = World::new(&model, space, bodies, plan.division);
     plan.fit(world.sectors());
     notes.iter().chain(&plan.notes).for_each(|note| audience.note(note));

@@ -110,6 +110,7 @@ impl Plan {
             gvt_rounds: counts.gvt_rounds,
             peak_memory_bytes: peak_memory(),
             rollback_sizes: bars.collect(),
+            work: counts.work,
             ..self.engine()
         }
     }

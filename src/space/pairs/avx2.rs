@@ -58,13 +58,14 @@ impl Lanes for Eight {
         fn max(self, other: Self) -> Self = Self(_mm256_max_ps(self.0, other.0));
         fn less(self, other: Self) -> __m256 = _mm256_cmp_ps::<_CMP_LT_OQ>(self.0, other.0);
         fn both(a: __m256, b: __m256) -> __m256 = _mm256_and_ps(a, b);
+        fn bits(mask: __m256) -> u32 = _mm256_movemask_ps(mask) as u32;
     }
 }
 
 impl Singles for Eight {
     intrinsics! {
         fn either(a: __m256, b: __m256) -> __m256 = _mm256_or_ps(a, b);
-        fn bits(mask: __m256) -> u32 = _mm256_movemask_ps(mask) as u32;
+
         fn sift(slots: &[u32], me: u32, dropped: __m256, kept: &mut [u32]) -> u32 = {
             let slots = _mm256_loadu_si256(slots[..8].as_ptr().cast());
             let mine = _mm256_castsi256_ps(_mm256_cmpeq_epi32(slots, _mm256_set1_epi32(me as i32)));
@@ -101,6 +102,7 @@ impl Lanes for Four {
         fn max(self, other: Self) -> Self = Self(_mm256_max_pd(self.0, other.0));
         fn less(self, other: Self) -> __m256d = _mm256_cmp_pd::<_CMP_LT_OQ>(self.0, other.0);
         fn both(a: __m256d, b: __m256d) -> __m256d = _mm256_and_pd(a, b);
+        fn bits(mask: __m256d) -> u32 = _mm256_movemask_pd(mask) as u32;
     }
 }
 
@@ -109,6 +111,11 @@ impl Doubles for Four {
         fn load(numbers: &[f64]) -> Self = Self(_mm256_loadu_pd(numbers[..4].as_ptr()));
         fn store(self, numbers: &mut [f64]) -> () = _mm256_storeu_pd(numbers[..4].as_mut_ptr(), self.0);
         fn div(self, other: Self) -> Self = Self(_mm256_div_pd(self.0, other.0));
+        fn min(self, other: Self) -> Self = Self(_mm256_min_pd(self.0, other.0));
+        fn least(self) -> f64 = {
+            let two = _mm_min_pd(_mm256_castpd256_pd128(self.0), _mm256_extractf128_pd::<1>(self.0));
+            _mm_cvtsd_f64(_mm_min_sd(two, _mm_unpackhi_pd(two, two)))
+        };
         fn sqrt(self) -> Self = Self(_mm256_sqrt_pd(self.0));
         fn select(mask: __m256d, yes: Self, no: Self) -> Self = Self(_mm256_blendv_pd(no.0, yes.0, mask));
     }

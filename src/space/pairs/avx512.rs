@@ -55,13 +55,14 @@ impl Lanes for Sixteen {
         fn max(self, other: Self) -> Self = Self(_mm512_max_ps(self.0, other.0));
         fn less(self, other: Self) -> __mmask16 = _mm512_cmp_ps_mask::<_CMP_LT_OQ>(self.0, other.0);
         fn both(a: __mmask16, b: __mmask16) -> __mmask16 = a & b;
+        fn bits(mask: __mmask16) -> u32 = mask.into();
     }
 }
 
 impl Singles for Sixteen {
     intrinsics! {
         fn either(a: __mmask16, b: __mmask16) -> __mmask16 = a | b;
-        fn bits(mask: __mmask16) -> u32 = mask.into();
+
         fn sift(slots: &[u32], me: u32, dropped: __mmask16, kept: &mut [u32]) -> u32 = {
             let slots = _mm512_loadu_si512(slots[..16].as_ptr().cast());
             let keep = _mm512_mask_cmpneq_epi32_mask(!dropped, slots, _mm512_set1_epi32(me as i32));
@@ -106,6 +107,7 @@ impl Lanes for Eight {
         fn max(self, other: Self) -> Self = Self(_mm512_max_pd(self.0, other.0));
         fn less(self, other: Self) -> __mmask8 = _mm512_cmp_pd_mask::<_CMP_LT_OQ>(self.0, other.0);
         fn both(a: __mmask8, b: __mmask8) -> __mmask8 = a & b;
+        fn bits(mask: __mmask8) -> u32 = mask.into();
     }
 }
 
@@ -114,6 +116,8 @@ impl Doubles for Eight {
         fn load(numbers: &[f64]) -> Self = Self(_mm512_loadu_pd(numbers[..8].as_ptr()));
         fn store(self, numbers: &mut [f64]) -> () = _mm512_storeu_pd(numbers[..8].as_mut_ptr(), self.0);
         fn div(self, other: Self) -> Self = Self(_mm512_div_pd(self.0, other.0));
+        fn min(self, other: Self) -> Self = Self(_mm512_min_pd(self.0, other.0));
+        fn least(self) -> f64 = _mm512_reduce_min_pd(self.0);
         fn sqrt(self) -> Self = Self(_mm512_sqrt_pd(self.0));
         fn select(mask: __mmask8, yes: Self, no: Self) -> Self = Self(_mm512_mask_blend_pd(mask, no.0, yes.0));
     }

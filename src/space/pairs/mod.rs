@@ -12,13 +12,15 @@ mod avx2;
 mod avx512;
 #[cfg(target_arch = "aarch64")]
 mod neon;
+mod shortlist;
 mod sieve;
+#[cfg(test)]
+mod tests;
 
-pub(crate) use sieve::{Sieved, Sketch, Sketcher};
+pub(crate) use shortlist::{Earliest, Shortlist};
+pub(crate) use sieve::{Sketch, Sketcher};
 
-use super::contact::Approach;
-use super::lanes::Doubles;
-use super::{Boundary, Line, Space};
+use super::Line;
 
 /// Implements methods by intrinsics, one to a line.
 #[allow(unused_macros)]
@@ -96,20 +98,11 @@ impl Instructions {
     }
 }
 
-/// Pairs of slots, each with a time at which the image that matters is the nearest.
-#[derive(Clone, Copy)]
-struct Pairs<'a> {
-    slots: [&'a [u32]; 2],
-    when: &'a [f64],
-}
-
 pub(crate) struct PairTests<const D: usize> {
     /// Always one that the processor has.
     instructions: Instructions,
     pub sketcher: Sketcher<D>,
-    sides: [f64; D],
-    /// Zero along an axis that is not periodic.
-    inverse_sides: [f64; D],
+    pub shortlist: Shortlist,
 }
 
 /// Calls the function of this name in the module for the chosen instructions.
@@ -134,23 +127,23 @@ macro_rules! entry_points {
     (#[$attribute:meta] $singles:ty, $doubles:ty) => {
         #[$attribute]
         pub(super) fn sieve<const D: usize>(
-            tests: &super::PairTests<D>,
+            tests: &mut super::PairTests<D>,
             sketches: &[super::Sketch],
             slots: &[u32],
             span: [f64; 2],
-            kept: &mut [u32],
-        ) -> super::Sieved {
-            tests.sketcher.sieve::<$singles>(sketches, slots, span, kept)
+        ) -> bool {
+            let room = tests.shortlist.room_for(slots.len());
+            let (kept, urgent) = tests.sketcher.sieve::<$singles>(sketches, slots, span, room);
+            tests.shortlist.close(slots[slots.len() - 1], span[0], kept);
+            urgent
         }
 
         #[$attribute]
-        pub(super) fn contact_times<const D: usize>(
-            tests: &super::PairTests<D>,
+        pub(super) fn find_contacts<const D: usize>(
+            tests: &mut super::PairTests<D>,
             lines: &[super::Line],
-            pairs: super::Pairs,
-            times: &mut [f64],
         ) {
-            tests.exactly::<$doubles>(lines, pairs, times);
+            tests.shortlist.find_contacts::<$doubles, D>(tests.sketcher.space(), lines);
         }
     };
 }
@@ -165,70 +158,21 @@ mod scalar {
 }
 
 impl<const D: usize> PairTests<D> {
-    pub fn new(space: &Space<D>, sketcher: Sketcher<D>, instructions: Instructions) -> Self {
+    pub fn new(sketcher: Sketcher<D>, instructions: Instructions) -> Self {
         assert!(Instructions::available().any(|set| set == instructions));
-        let inverse = |axis: usize| match space.boundary[axis] {
-            Boundary::Periodic => 1.0 / space.size[axis],
-            Boundary::Walls | Boundary::Open => 0.0,
-        };
-        Self {
-            instructions,
-            sketcher,
-            sides: space.size.0,
-            inverse_sides: std::array::from_fn(inverse),
-        }
+        Self { instructions, sketcher, shortlist: Shortlist::default() }
     }
 
-    /// Copies to `kept` those of the `slots` that a body may touch from now on, going by the images
-    /// that are nearest now. The body's own slot pads the list, and `kept` is at least as long.
-    /// `span` is now, and the time up to which a contact is urgent.
+    /// Adds a body to the shortlist, with those of the `slots` that it may touch from now on, going
+    /// by the images that are nearest now. The body's own slot pads the list. `span` is now and a
+    /// later time; returns whether a contact may come between them.
     #[inline(always)]
-    pub fn sieve(
-        &self,
-        sketches: &[Sketch],
-        slots: &[u32],
-        span: [f64; 2],
-        kept: &mut [u32],
-    ) -> Sieved {
-        dispatch!(self.sieve(sketches, slots, span, kept))
+    pub fn sieve(&mut self, sketches: &[Sketch], slots: &[u32], span: [f64; 2]) -> bool {
+        dispatch!(self.sieve(sketches, slots, span))
     }
 
-    /// When each pair of slots touches, going by the image that is nearest at the time in `when`.
-    /// All four lists are padded.
-    pub fn contact_times(
-        &self,
-        lines: &[Line],
-        slots: [&[u32]; 2],
-        when: &[f64],
-        times: &mut [f64],
-    ) {
-        dispatch!(self.contact_times(lines, Pairs { slots, when }, times));
-    }
-
-    #[inline(always)]
-    fn exactly<L: Doubles>(
-        &self,
-        lines: &[Line],
-        Pairs { slots: [a, b], when }: Pairs,
-        times: &mut [f64],
-    ) {
-        // Adding this and taking it away again rounds to a whole number.
-        let rounder = L::splat(1.5 * (1u64 << 52) as f64);
-        let mut start = 0;
-        while start + PADDING < times.len() {
-            let lanes = start..start + L::WIDTH;
-            let (a, b) =
-                (L::transpose(lines, &a[lanes.clone()]), L::transpose(lines, &b[lanes.clone()]));
-            let mut approach = Approach::<L, D>::new(&a, &b);
-            let since = L::load(&when[lanes.clone()]) - approach.time;
-            for axis in 0..D {
-                let apart_then = approach.velocity[axis].estimate(since, approach.apart[axis]);
-                let image =
-                    apart_then.estimate(L::splat(self.inverse_sides[axis]), rounder) - rounder;
-                approach.apart[axis] = approach.apart[axis] - L::splat(self.sides[axis]) * image;
-            }
-            approach.contact_time().store(&mut times[lanes]);
-            start += L::WIDTH;
-        }
+    /// Finds the earliest contact of each body on the shortlist.
+    pub fn find_contacts(&mut self, lines: &[Line]) {
+        dispatch!(self.find_contacts(lines));
     }
 }

@@ -44,13 +44,14 @@ impl Lanes for Four {
         fn max(self, other: Self) -> Self = Self(vbslq_f32(other.less(self), self.0, other.0));
         fn less(self, other: Self) -> uint32x4_t = vcltq_f32(self.0, other.0);
         fn both(a: uint32x4_t, b: uint32x4_t) -> uint32x4_t = vandq_u32(a, b);
+        fn bits(mask: uint32x4_t) -> u32 = vaddvq_u32(vandq_u32(mask, vld1q_u32([1, 2, 4, 8].as_ptr())));
     }
 }
 
 impl Singles for Four {
     intrinsics! {
         fn either(a: uint32x4_t, b: uint32x4_t) -> uint32x4_t = vorrq_u32(a, b);
-        fn bits(mask: uint32x4_t) -> u32 = vaddvq_u32(vandq_u32(mask, vld1q_u32([1, 2, 4, 8].as_ptr())));
+
     }
 }
 
@@ -76,6 +77,7 @@ impl Lanes for Two {
         fn max(self, other: Self) -> Self = Self(vbslq_f64(other.less(self), self.0, other.0));
         fn less(self, other: Self) -> uint64x2_t = vcltq_f64(self.0, other.0);
         fn both(a: uint64x2_t, b: uint64x2_t) -> uint64x2_t = vandq_u64(a, b);
+        fn bits(mask: uint64x2_t) -> u32 = vaddvq_u64(vandq_u64(mask, vld1q_u64([1, 2].as_ptr()))) as u32;
     }
 }
 
@@ -84,6 +86,8 @@ impl Doubles for Two {
         fn load(numbers: &[f64]) -> Self = Self(vld1q_f64(numbers[..2].as_ptr()));
         fn store(self, numbers: &mut [f64]) -> () = vst1q_f64(numbers[..2].as_mut_ptr(), self.0);
         fn div(self, other: Self) -> Self = Self(vdivq_f64(self.0, other.0));
+        fn min(self, other: Self) -> Self = Self(vminq_f64(self.0, other.0));
+        fn least(self) -> f64 = vminvq_f64(self.0);
         fn sqrt(self) -> Self = Self(vsqrtq_f64(self.0));
         fn select(mask: uint64x2_t, yes: Self, no: Self) -> Self = Self(vbslq_f64(mask, yes.0, no.0));
     }

@@ -31,14 +31,6 @@ const SPEED_RANGE: f64 = 1e8;
 #[repr(C, align(32))]
 pub(crate) struct Sketch(pub(in crate::space) [f32; 8]);
 
-/// What the sieve kept.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Sieved {
-    pub kept: u32,
-    /// One of them may touch within the span.
-    pub urgent: bool,
-}
-
 /// Makes sketches, in units and about a centre that suit the bodies at one time, the epoch. They
 /// blur as that recedes.
 #[derive(Clone, Copy)]
@@ -116,6 +108,12 @@ impl<const D: usize> Sketcher<D> {
         Sketch(per_axis(|field| fields[field] as f32))
     }
 
+    pub(super) fn space(&self) -> &Space<D> {
+        &self.space
+    }
+
+    /// Copies to `kept` the slots that may be touched. Returns their count, and whether one may be
+    /// touched by `soon`.
     #[inline(always)]
     pub(super) fn sieve<L: Singles>(
         &self,
@@ -123,11 +121,11 @@ impl<const D: usize> Sketcher<D> {
         slots: &[u32],
         [now, soon]: [f64; 2],
         kept: &mut [u32],
-    ) -> Sieved {
+    ) -> (usize, bool) {
         let me = slots[slots.len() - 1];
         let mine = &sketches[me as usize].0;
         let age = L::splat(((now - self.epoch) * self.per_time) as f32);
-        let twice_span = L::splat((2.0 * (soon - now) * self.per_time) as f32);
+        let back_twice = L::splat((2.0 * (now - soon) * self.per_time) as f32);
         let blur_per_speed =
             L::splat((BLUR * ((soon - self.epoch) * self.per_time + self.first_age)) as f32);
         // Adding this and taking it away again rounds to a whole number.
@@ -137,16 +135,16 @@ impl<const D: usize> Sketcher<D> {
         while start + PADDING < slots.len() {
             let slots = &slots[start..start + L::WIDTH];
             let theirs = L::transpose(sketches, slots);
-            // With d from them to me and v its rate, these are d·d, -d·v and v·v.
-            let (mut distance, mut closing, mut haste) = (zero, zero, zero);
+            // With d from me to them and v its rate, these are d·d, d·v and v·v.
+            let (mut distance, mut opening, mut haste) = (zero, zero, zero);
             for axis in 0..D {
-                let toward = theirs[D + axis] - L::splat(mine[D + axis]);
-                let beyond = toward.estimate(age, theirs[axis] - L::splat(mine[axis]));
+                let velocity = theirs[D + axis] - L::splat(mine[D + axis]);
+                let beyond = velocity.estimate(age, theirs[axis] - L::splat(mine[axis]));
                 let image = beyond.estimate(L::splat(self.inverse_sides[axis]), rounder) - rounder;
-                let apart = image * L::splat(self.sides[axis]) - beyond;
-                distance = apart.estimate(apart, distance);
-                closing = apart.estimate(toward, closing);
-                haste = toward.estimate(toward, haste);
+                let beyond = image.estimate(L::splat(-self.sides[axis]), beyond);
+                distance = beyond.estimate(beyond, distance);
+                opening = beyond.estimate(velocity, opening);
+                haste = velocity.estimate(velocity, haste);
             }
             let (speeds, diameter) = (theirs[6] + L::splat(mine[6]), theirs[7] + L::splat(mine[7]));
             let blur = speeds.estimate(blur_per_speed, L::splat(self.first_blur));
@@ -156,21 +154,21 @@ impl<const D: usize> Sketcher<D> {
             let sharp = blur.less(diameter * L::splat(SHARP));
             let least_speed = speeds * L::splat(APART_IN_SPEED);
             let judged = L::both(sharp, (least_speed * least_speed).less(haste));
-            let squared = closing * closing;
+            let squared = opening * opening;
             let passes = squared.less(haste * gap);
             let recedes = L::both(
-                closing.less(zero),
+                zero.less(opening),
                 (haste * (distance + blurred) * L::splat(RECEDING)).less(squared),
             );
             let dropped = L::both(judged, L::either(passes, recedes));
             let bits = L::sift(slots, me, dropped, &mut kept[count..count + L::WIDTH]);
             // The squared distance falls no faster than it does now.
-            let can_wait = L::both(sharp, (closing.max(zero) * twice_span).less(gap));
+            let can_wait = L::both(sharp, zero.max(opening * back_twice).less(gap));
             urgent |= bits & !L::bits(can_wait);
             count += bits.count_ones() as usize;
             start += L::WIDTH;
         }
-        Sieved { kept: count as u32, urgent: urgent != 0 }
+        (count, urgent != 0)
     }
 }
 

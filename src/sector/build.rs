@@ -1,0 +1,178 @@
+//! From a list of bodies to sectors: fitting the grid, dealing the bodies out and predicting them.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::backlog::Backlog;
+use super::cells::Cells;
+use super::region::{Map, Region};
+use super::roster::{Placed, Roster, Ticket};
+use super::{Body, Effort, Model, Sector};
+use crate::kernel::{EventQueue, Key, Process, Schedule};
+use crate::space::{Grid, Instructions, PairTests, Partition, Sketcher, Space, Vector};
+
+/// Bodies looked at to fit the grid and the sectors, so that a layer's share is known to a percent.
+const SAMPLE: usize = 1 << 16;
+/// Bodies that one task deals out to sectors.
+const DEAL: usize = 1 << 14;
+
+/// How a run's work is divided. No choice changes its result.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Division {
+    /// A wish: a small space gets as many as fit.
+    pub sectors: usize,
+    pub schedule: Schedule,
+    pub instructions: Instructions,
+}
+
+impl Division {
+    /// The sectors that fit bodies with these positions, which touch at up to `reach`.
+    pub fn sectors_for<const D: usize>(
+        &self,
+        space: &Space<D>,
+        reach: f64,
+        count: usize,
+        position: impl Fn(usize) -> Vector<D>,
+    ) -> usize {
+        self.map(space, reach, count, position).partition.sectors()
+    }
+
+    fn map<const D: usize>(
+        &self,
+        space: &Space<D>,
+        reach: f64,
+        count: usize,
+        position: impl Fn(usize) -> Vector<D>,
+    ) -> Map<D> {
+        // Stepping by the golden ratio cannot fall in with a lattice's period.
+        let pick = |step: usize| match count {
+            ..=SAMPLE => step,
+            _ => {
+                ((u64::from((step as u32).wrapping_mul(0x9e37_79b9)) * count as u64) >> 32) as usize
+            }
+        };
+        let sample: Vec<_> =
+            (0..count.min(SAMPLE)).map(|step| space.wrap(position(pick(step)))).collect();
+        let fit = |slabs| Grid::fit(space, reach, count, &sample, slabs);
+        let finest = fit([1; D]);
+        let grid =
+            if self.sectors == 1 { finest } else { fit(Partition::slabs(&finest, self.sectors)) };
+        let cells: Vec<_> = sample.iter().map(|&point| grid.locate(point).cell).collect();
+        let partition = Partition::new(&grid, Partition::slabs(&grid, self.sectors), &cells);
+        Map { grid, partition, depth_limit: Key::depth_limit(count) }
+    }
+}
+
+/// The sectors for bodies that are paused `at` a key.
+pub(super) fn build<'m, M: Model<D>, const D: usize>(
+    model: &'m M,
+    space: &Space<D>,
+    division: Division,
+    bodies: Vec<Body<M::State, D>>,
+    at: Key,
+) -> Vec<Sector<'m, M, D>> {
+    let position = |body: usize| bodies[body].flight.position_at(at.time());
+    let Extent { reach, speed, corners } = Extent::of(&bodies, space, at.time());
+    let sketcher = Sketcher::new(space, at.time(), reach, speed, corners);
+    let map = Arc::new(division.map(space, reach, bodies.len(), position));
+    let (grid, sectors) = (&map.grid, map.partition.sectors());
+
+    // For each run of bodies, those that each sector sees, with the numbers of their cells.
+    let deal = |first: usize| {
+        let mut hands = vec![Vec::new(); sectors];
+        for body in first..bodies.len().min(first + DEAL) {
+            let cell = grid.locate(position(body)).cell;
+            let card = u64::from(grid.number(cell)) << 32 | body as u64;
+            map.partition.viewers(grid, cell, |sector| hands[sector as usize].push(card));
+        }
+        hands
+    };
+    let deals: Vec<Vec<Vec<u64>>> =
+        (0..bodies.len()).into_par_iter().step_by(DEAL).map(deal).collect();
+    let enrol = |id: usize| {
+        let region = Region::new(id as u32, Arc::clone(&map));
+        let mut hand: Vec<u64> = deals.iter().flat_map(|hands| &hands[id]).copied().collect();
+        hand.sort_unstable();
+        // Room for those that wander in; it takes no memory until they do.
+        let mut roster = Roster::with_capacity(hand.len() + hand.len() / 4);
+        for body in hand.into_iter().map(|card| card as u32 as usize) {
+            let place = grid.locate(position(body));
+            roster.enrol(&Placed { body: bodies[body], place }, region.find(place.cell));
+        }
+        (region, roster)
+    };
+    let enrolled: Vec<_> = (0..sectors).into_par_iter().map(enrol).collect();
+    // The rest comes after these have gone, which keeps the peak of memory down.
+    drop((deals, bodies));
+
+    let finish = |(region, roster)| {
+        Sector::new(model, region, roster, PairTests::new(sketcher, division.instructions), at)
+    };
+    enrolled.into_par_iter().map(finish).collect()
+}
+
+impl<'m, M: Model<D>, const D: usize> Sector<'m, M, D> {
+    fn new(
+        model: &'m M,
+        region: Region<D>,
+        mut roster: Roster<M::State, D>,
+        tests: PairTests<D>,
+        at: Key,
+    ) -> Self {
+        roster.sketch_new(&tests.sketcher);
+        let mut cells = Cells::new(region.stored(), region.strides);
+        for (slot, record) in (0..).zip(roster.records.iter()) {
+            region.copies(record.spot, |index| cells.insert(index, slot));
+        }
+        let population = roster.lines.len();
+        let (queue, first) = (EventQueue::with_capacity(3 * population), Ticket::default());
+        let (tally, effort) = (model.new_tally(), Effort::default());
+        let mut sector = Self {
+            model,
+            region,
+            roster,
+            cells,
+            tests,
+            backlog: Backlog::new(),
+
+            queue,
+            first,
+            clock: at,
+            tally,
+            effort,
+        };
+        sector.roster.slots().for_each(|slot| sector.predict(slot, at));
+        // The first look lays out the calendar, which is better done here, in parallel.
+        sector.next_key(Key::NEVER);
+        sector
+    }
+}
+
+/// How large and fast the bodies are at most, and the corners that they lie between.
+struct Extent<const D: usize> {
+    reach: f64,
+    speed: f64,
+    corners: [Vector<D>; 2],
+}
+
+impl<const D: usize> Extent<D> {
+    fn of<S: Sync>(bodies: &[Body<S, D>], space: &Space<D>, time: f64) -> Self {
+        let one = |Body { flight, .. }: &Body<S, D>| Self {
+            reach: 2.0 * flight.radius,
+            speed: flight
+                .velocity
+                .0
+                .into_iter()
+                .fold(0.0, |fastest, speed| speed.abs().max(fastest)),
+            corners: [space.wrap(flight.position_at(time)); 2],
+        };
+        let both = |a: Self, b: Self| Self {
+            reach: a.reach.max(b.reach),
+            speed: a.speed.max(b.speed),
+            corners: [a.corners[0].min(b.corners[0]), a.corners[1].max(b.corners[1])],
+        };
+        let none = Self { reach: 0.0, speed: 0.0, corners: [Vector::ZERO; 2] };
+        bodies.par_iter().with_min_len(DEAL).map(one).reduce_with(both).unwrap_or(none)
+    }
+}
