@@ -1,6 +1,6 @@
 //! Messages between processes, and the inbox where they wait.
 
-use std::collections::HashSet;
+use rustc_hash::FxHashSet;
 
 use super::{EventQueue, Key, ProcessId, Site};
 
@@ -65,13 +65,14 @@ pub(crate) type Pigeonhole = u32;
 /// Letters in key order. One that has been taken stays in its pigeonhole until it is discarded, so
 /// that a rollback can put it back.
 pub(crate) struct Inbox<M> {
-    letters: Vec<Letter<M>>,
+    /// A message is missing only while it is lent.
+    letters: Vec<Letter<Option<M>>>,
     free: Vec<Pigeonhole>,
     queue: EventQueue<Pigeonhole>,
     /// The earliest letter, which is kept out of the queue so that looking at it costs nothing.
     first: Option<Pigeonhole>,
     first_key: Key,
-    cancelled: HashSet<Postmark>,
+    cancelled: FxHashSet<Postmark>,
 }
 
 impl<M> Inbox<M> {
@@ -82,7 +83,7 @@ impl<M> Inbox<M> {
             queue: EventQueue::with_capacity(0),
             first: None,
             first_key: Key::NEVER,
-            cancelled: HashSet::new(),
+            cancelled: FxHashSet::default(),
         }
     }
 
@@ -91,37 +92,52 @@ impl<M> Inbox<M> {
         self.first_key
     }
 
+    /// The earliest message. There must be one.
     #[inline(always)]
-    pub fn first(&self) -> &Letter<M> {
-        self.letter(self.first.expect("a letter"))
+    pub fn first(&self) -> &M {
+        self.first.and_then(|hole| self.letters[hole as usize].message.as_ref()).expect("a letter")
+    }
+
+    pub fn postmark(&self, hole: Pigeonhole) -> Postmark {
+        self.letters[hole as usize].postmark
+    }
+
+    /// Lends out the message of a letter that has been taken, so that more can be delivered while it
+    /// is read.
+    #[inline(always)]
+    pub fn lend(&mut self, hole: Pigeonhole) -> M {
+        self.letters[hole as usize].message.take().expect("a message")
     }
 
     #[inline(always)]
-    pub fn letter(&self, hole: Pigeonhole) -> &Letter<M> {
-        &self.letters[hole as usize]
+    pub fn give_back(&mut self, hole: Pigeonhole, message: M) {
+        self.letters[hole as usize].message = Some(message);
     }
 
     #[inline(always)]
-    pub fn deliver(&mut self, letter: Letter<M>) {
-        let hole = if let Some(hole) = self.free.pop() {
-            self.letters[hole as usize] = letter;
-            hole
-        } else {
-            self.letters.push(letter);
+    pub fn deliver(&mut self, Letter { key, postmark, message }: Letter<M>) {
+        let hole = self.free.pop().unwrap_or_else(|| {
+            self.letters.push(Letter { key, postmark, message: None });
             self.letters.len() as Pigeonhole - 1
-        };
-        self.put_back(hole);
+        });
+        self.letters[hole as usize] = Letter { key, postmark, message: Some(message) };
+        self.enqueue(key, hole);
+    }
+
+    /// Returns a letter that has been taken to its place in the order.
+    pub fn put_back(&mut self, hole: Pigeonhole) {
+        self.enqueue(self.letters[hole as usize].key, hole);
     }
 
     #[inline(always)]
-    pub fn put_back(&mut self, mut hole: Pigeonhole) {
-        let mut key = self.letter(hole).key;
-        if key < self.first_key {
-            std::mem::swap(&mut key, &mut self.first_key);
-            let Some(displaced) = self.first.replace(hole) else { return };
-            hole = displaced;
+    fn enqueue(&mut self, key: Key, hole: Pigeonhole) {
+        if key >= self.first_key {
+            return self.queue.push(key.time(), hole, || self.letters[hole as usize].key);
         }
-        self.queue.push(key.time(), hole, || key);
+        let displaced_key = std::mem::replace(&mut self.first_key, key);
+        if let Some(displaced) = self.first.replace(hole) {
+            self.queue.push(displaced_key.time(), displaced, || displaced_key);
+        }
     }
 
     /// Takes the earliest letter out of the order.
@@ -152,7 +168,7 @@ impl<M> Inbox<M> {
 
     /// Annihilates a letter that is waiting here.
     pub fn cancel(&mut self, postmark: Postmark) {
-        if self.first().postmark == postmark {
+        if self.first.is_some_and(|hole| self.postmark(hole) == postmark) {
             let hole = self.take();
             self.discard(hole);
         } else {

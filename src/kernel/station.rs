@@ -70,15 +70,14 @@ pub(super) struct Station<P: Process> {
     pub process: P,
     pub inbox: Inbox<P::Message>,
     postmark: Postmark,
-    /// What the running event has sent to its own process.
-    to_self: Vec<Letter<P::Message>>,
+
     pub counts: Counts,
 }
 
 impl<P: Process> Station<P> {
     pub fn new(id: ProcessId, process: P) -> Self {
         let (inbox, postmark) = (Inbox::new(), Postmark::before_first(id));
-        Self { id, process, inbox, postmark, to_self: Vec::new(), counts: Counts::default() }
+        Self { id, process, inbox, postmark, counts: Counts::default() }
     }
 
     /// Delivers a message that the simulation starts with.
@@ -98,7 +97,7 @@ impl<P: Process> Station<P> {
     pub fn sites(&self, source: Source) -> [Site; 2] {
         match source {
             Source::Own => self.process.next_sites(),
-            Source::Inbox => self.process.message_sites(&self.inbox.first().message),
+            Source::Inbox => self.process.message_sites(self.inbox.first()),
         }
     }
 
@@ -116,21 +115,20 @@ impl<P: Process> Station<P> {
             me: self.id,
             postmark: &mut self.postmark,
             messages: &mut self.counts.messages,
-            to_self: &mut self.to_self,
+            inbox: &mut self.inbox,
             outbox,
             journal,
         };
-        let ran = match source {
+        match source {
             Source::Own => (self.process.execute(key, &mut post), None),
             Source::Inbox => {
-                let hole = self.inbox.take();
-                (self.process.receive(key, &self.inbox.letter(hole).message, &mut post), Some(hole))
+                let hole = post.inbox.take();
+                let message = post.inbox.lend(hole);
+                let outcome = self.process.receive(key, &message, &mut post);
+                self.inbox.give_back(hole, message);
+                (outcome, Some(hole))
             }
-        };
-        while let Some(letter) = self.to_self.pop() {
-            self.inbox.deliver(letter);
         }
-        ran
     }
 }
 
@@ -138,7 +136,7 @@ struct Post<'a, M, J> {
     me: ProcessId,
     postmark: &'a mut Postmark,
     messages: &'a mut u64,
-    to_self: &'a mut Vec<Letter<M>>,
+    inbox: &'a mut Inbox<M>,
     outbox: &'a mut Vec<Mail<M>>,
     journal: &'a mut J,
 }
@@ -155,7 +153,7 @@ impl<P: Process, J: Journal<P>> Effects<P> for Post<'_, P::Message, J> {
         self.journal.sent(|| AntiMessage { to, site: from.address(&message), key, postmark });
         let letter = Letter { key, postmark, message };
         if to == self.me {
-            self.to_self.push(letter);
+            self.inbox.deliver(letter);
         } else {
             *self.messages += 1;
             self.outbox.push(Mail::Letter(to, letter));

@@ -30,9 +30,10 @@ pub(crate) struct Optimism {
     pub rollback: Rollback,
     /// The events that a process may have run and not committed.
     pub history: usize,
-    /// The events that a worker runs between looks at its mail.
+    /// The events that a worker runs between looks at its mail; with a long lead, up to eight times
+    /// as many.
     pub batch: u32,
-    /// The events that a busy worker runs between GVT rounds.
+    /// The events that a busy worker runs between GVT rounds, at least.
     pub round: u32,
     /// However often it is rolled back, a worker may be this many events ahead of its neighbours.
     pub least_lead: f64,
@@ -43,7 +44,7 @@ impl Optimism {
     pub fn new(workers: usize, rollback: Rollback) -> Self {
         // A round passes through one lock, so rounds grow longer as workers grow in number.
         let round = (8 * workers as u32).clamp(96, 2048);
-        Self { workers, rollback, history: 16_384, batch: 32, round, least_lead: 16.0 }
+        Self { workers, rollback, history: 16_384, batch: 24, round, least_lead: 16.0 }
     }
 
     /// Where workers take turns on the cores, each must be let run long enough to pay for its turn.

@@ -135,7 +135,7 @@ impl<P: Process> Speculator<P> {
         let AntiMessage { site, key, postmark, .. } = anti_message;
         let (inbox, cone) = (&self.station.inbox, &mut self.cone);
         self.history.writers(site, |index, entry| {
-            if entry.letter.is_some_and(|hole| inbox.letter(hole).postmark == postmark) {
+            if entry.letter.is_some_and(|hole| inbox.postmark(hole) == postmark) {
                 entry.status = Status::Doomed;
                 cone.push(index);
             }

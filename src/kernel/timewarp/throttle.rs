@@ -59,6 +59,11 @@ impl Throttle {
         Key::start_of((slowest.max(gvt.time()) + self.window).next_up())
     }
 
+    /// How many events it may be ahead.
+    pub fn lead(&self) -> f64 {
+        self.lead
+    }
+
     pub fn is_cautious(&self) -> bool {
         self.caution.0 > 0
     }
@@ -90,7 +95,7 @@ impl Throttle {
             if share > THRASHING { (rounds, rounds.saturating_mul(2)) } else { (0, CAUTION) };
         if share > UNDO_TARGET {
             self.lead = (self.lead * 0.85).max(self.least_lead);
-        } else if self.held_back {
+        } else if self.held_back || share < UNDO_TARGET / 4.0 {
             self.lead = (self.lead * 1.15).min(self.most_lead);
         }
         if clock > then && clock.is_finite() && executed > 0.0 {

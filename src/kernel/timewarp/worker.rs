@@ -128,7 +128,10 @@ impl<P: Process> Worker<P> {
                 return Turn::Paused;
             }
         }
-        let ran = self.run_batch(transport.slowest(&self.neighbours));
+        // Mail that waits for the end of a batch is that much later, so batches follow the lead.
+        let batch = ((self.throttle.lead() / 4.0) as u32)
+            .clamp(self.optimism.batch, 8 * self.optimism.batch);
+        let ran = self.run_batch(batch, transport.slowest(&self.neighbours));
         for worker in self.mailroom.filled.drain(..) {
             transport.send(worker, &mut self.mailroom.bags[worker]);
         }
@@ -142,7 +145,7 @@ impl<P: Process> Worker<P> {
         let waits_for_gvt = next >= self.standing.verdict.stop
             || self.speculators[earliest].is_full()
             || self.throttle.is_cautious();
-        if waits_for_gvt || self.standing.ran >= self.optimism.round {
+        if waits_for_gvt || self.standing.ran >= self.optimism.round.max(2 * batch) {
             self.hand_in(transport);
         }
         if ran > 0 { Turn::Busy } else { Turn::Idle }
@@ -178,9 +181,9 @@ impl<P: Process> Worker<P> {
         self.speculators.into_iter().map(|speculator| speculator.station)
     }
 
-    fn run_batch(&mut self, slowest_neighbour: f64) -> u32 {
+    fn run_batch(&mut self, batch: u32, slowest_neighbour: f64) -> u32 {
         let Verdict { gvt, stop, .. } = self.standing.verdict;
-        let mut left = self.optimism.batch;
+        let mut left = batch;
         while left > 0 {
             let (first, index) = self.order.winner();
             let slowest = slowest_neighbour.min(self.order.best_but(index).time());
@@ -200,7 +203,7 @@ impl<P: Process> Worker<P> {
             }
             left -= ran;
         }
-        self.optimism.batch - left
+        batch - left
     }
 
     /// Delivers the mail for its own processes, and whatever that gives rise to, and bags the rest.

@@ -13,6 +13,8 @@ pub(crate) struct Handled(pub u32);
 #[derive(Clone)]
 pub(crate) struct Member<P> {
     pub process: P,
+    pub me: u32,
+    /// How many events it has scheduled.
     pub serial: u64,
 }
 
@@ -48,7 +50,7 @@ impl<P: LogicalProcess> Block<P> {
 
 impl<P: LogicalProcess> Process for Block<P> {
     type Message = Addressed<P::Event>;
-    type Saved = (u32, Member<P>);
+    type Saved = Member<P>;
     type Report = Handled;
 
     #[inline(always)]
@@ -70,7 +72,7 @@ impl<P: LogicalProcess> Process for Block<P> {
         self.handled += 1;
         let index = letter.to - self.first;
         let (member, context) = (&mut self.members[index as usize], &mut self.context);
-        effects.save(|| (index, member.clone()));
+        effects.save(|| member.clone());
         (context.now, context.depth) = (key.time(), key.depth() + 1);
         (context.me, context.serial) = (letter.to, member.serial);
         let handled =
@@ -84,14 +86,14 @@ impl<P: LogicalProcess> Process for Block<P> {
                 handled.map_or_else(|panic| Cause::from_panic(&*panic), |()| misuse),
             ));
         }
-        while let Some((key, event)) = self.context.scheduled.pop() {
+        while let Some((key, event)) = self.context.take() {
             effects.send(self, event.to / self.deal.per_block, key, event);
         }
         Outcome::Report(Handled(letter.to))
     }
 
-    fn restore(&mut self, _: Key, (index, member): &mut Self::Saved) {
-        std::mem::swap(&mut self.members[*index as usize], member);
+    fn restore(&mut self, _: Key, member: &mut Member<P>) {
+        std::mem::swap(&mut self.members[(member.me - self.first) as usize], member);
     }
 
     fn commit(&mut self, _: Key, _: &Handled) {}

@@ -70,8 +70,17 @@ pub struct Context<E> {
     processes: u32,
     /// How many events this process has scheduled.
     serial: u64,
-    scheduled: Vec<(Key, Addressed<E>)>,
+    scheduled: Vec<Scheduled<E>>,
     misuse: Option<String>,
+}
+
+/// An event as it was scheduled. Its key is put together only when it is sent: copying one that has
+/// just been written in parts would stall the processor.
+struct Scheduled<E> {
+    time: f64,
+    serial: u64,
+    to: u32,
+    event: E,
 }
 
 /// An event and the process that it is for.
@@ -120,11 +129,17 @@ impl<E> Context<E> {
         }
         let time = self.now + delay;
         if time < f64::INFINITY {
-            let depth = if time == self.now { self.depth } else { 0 };
-            let key = Key::new(time, Class::Model, depth, 0, self.me, self.serial);
+            self.scheduled.push(Scheduled { time, serial: self.serial, to, event });
             self.serial += 1;
-            self.scheduled.push((key, Addressed { to, event }));
         }
+    }
+
+    /// Takes one of the events that the process has just scheduled.
+    #[inline(always)]
+    fn take(&mut self) -> Option<(Key, Addressed<E>)> {
+        let Scheduled { time, serial, to, event } = self.scheduled.pop()?;
+        let depth = if time == self.now { self.depth } else { 0 };
+        Some((Key::new(time, Class::Model, depth, 0, self.me, serial), Addressed { to, event }))
     }
 
     #[cold]

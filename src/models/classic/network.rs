@@ -74,11 +74,12 @@ impl<P: LogicalProcess> Running<P> {
         let blocks = Self::blocks(processes.len(), blocks) as u32;
         let deal = Deal { processes: count, per_block: count.div_ceil(blocks).max(1) };
 
-        let mut context = Context::new(count);
+        let (mut context, mut mail) = (Context::new(count), Vec::new());
         let mut members = (0..).zip(processes).map(|(me, mut process)| {
             (context.me, context.serial) = (me, 0);
             process.start(&mut context);
-            Member { process, serial: context.serial }
+            mail.extend(std::iter::from_fn(|| context.take()));
+            Member { process, me, serial: context.serial }
         });
         let block = |block| {
             Block::new(
@@ -91,10 +92,7 @@ impl<P: LogicalProcess> Running<P> {
         if let Some(misuse) = context.misuse {
             return Err(explain(Fault { key: Key::FIRST, cause: Cause::Misuse(misuse) }));
         }
-        let mail = context
-            .scheduled
-            .into_iter()
-            .map(|(key, event)| (event.to / deal.per_block, key, event));
+        let mail = mail.into_iter().map(|(key, event)| (event.to / deal.per_block, key, event));
         Ok(Self(Executive::new(blocks, mail, Key::FIRST, schedule)))
     }
 
