@@ -30,7 +30,7 @@ struct GaveUp(bool);
 
 impl Observer for GaveUp {
     fn note(&mut self, note: &str) {
-        self.0 |= note.contains("no collision is in sight");
+        self.0 |= note.contains("ends at its last event");
     }
 }
 
@@ -383,4 +383,81 @@ fn a_wait_for_a_cloud_in_open_space_ends_at_its_last_collision() {
     assert!(Outcome { gave_up: true, ..counted } == outcome);
     let much_later = Outcome::of(&text, &["run.until=1e6"]);
     assert_eq!(much_later.physics().collisions, collisions);
+}
+
+#[test]
+fn a_wait_in_open_space_lasts_until_a_slow_collision() {
+    let bodies = "run.collisions = 1
+        body = [{ position = [0, 0], velocity = [0.001, 0] }, { position = [10, 0] },
+                { position = [0, 5], velocity = [0, 100] }]";
+    let outcome = Outcome::agreed(bodies, &[]);
+    assert!(!outcome.gave_up);
+    assert_near(outcome.summary.time, 9000.0, 1e-12);
+}
+
+#[test]
+fn a_wait_ends_before_a_cooling_gas_is_too_slow_to_collide() {
+    let gas = "space = { size = [8, 8], boundary = 'walls' }
+        group = [{ count = 12 }]
+        collisions = { restitution = 0.5, wall_restitution = 0.5 }
+        run.collisions = 1_000_000";
+    let Outcome { summary, bodies, gave_up, .. } = Outcome::of(gas, &[]);
+    assert!(gave_up && summary.time <= 1e100);
+    for (index, a) in bodies.iter().enumerate() {
+        assert!(bodies[..index].iter().all(|b| (a[0] - b[0]).hypot(a[1] - b[1]) > 1.0 - 1e-9));
+    }
+}
+
+#[test]
+fn a_wait_ends_when_a_cooling_gas_only_drifts() {
+    let gas = "space.size = [8, 8]
+        group = [{ count = 12, drift = [1, 0.3] }]
+        collisions.restitution = 0.5
+        run.collisions = 1_000_000";
+    let outcome = Outcome::of(gas, &[]);
+    assert!(outcome.gave_up && outcome.summary.physics.unwrap().temperature < Some(1e-4));
+}
+
+#[test]
+fn a_body_too_fast_for_the_clock_fails_the_run_on_every_engine() {
+    // The heavy disk creeps for an age, and each lighter one then leaves nearly twice as fast.
+    let mut chain = "space.boundary = 'open'\nrun.until = 2e9\n".to_owned();
+    chain += "[[body]]\nposition = [-2, 0]\nvelocity = [1e-9, 0]\nmass = 1e50\n";
+    for link in 0..48 {
+        writeln!(chain, "[[body]]\nposition = [{link}, 0]\nmass = 1e{}", 48 - 2 * link).unwrap();
+    }
+    let errors = ENGINES.map(|engine| Scenario::parse(&chain, engine).unwrap().run().unwrap_err());
+    assert!(
+        errors[0].kind() == ErrorKind::RunFailed && errors[0].to_string().contains("too coarse")
+    );
+    assert!(errors.iter().all(|error| error.to_string() == errors[0].to_string()));
+}
+
+#[test]
+fn a_lone_body_and_points_fly_for_free() {
+    let lonely = "space.size = [10, 10]\nrun.until = 1e9
+        body = [{ position = [1, 1], velocity = [1, 0] }, { position = [5, 5], velocity = [0, 3], radius = 0 }]";
+    let summary = Scenario::parse(lonely, &[]).unwrap().run().unwrap();
+    assert_eq!((summary.time, summary.engine.events_executed), (1e9, 0));
+}
+
+#[test]
+fn neither_a_wide_body_nor_distant_clusters_make_every_pair_a_neighbour() {
+    let tests_per_event = |text: &str| {
+        let engine =
+            Scenario::parse(text, &["run.collisions=10000"]).unwrap().run().unwrap().engine;
+        engine.pair_tests / engine.events_executed
+    };
+    let wide = "space.size = [100, 100]\nbody = [{ position = [50, 50], radius = 25, mass = 100 }]
+        group = [{ count = 3000 }]";
+    assert!(tests_per_event(wide) < 200);
+
+    let mut clusters = "space.size = [1e6, 1e6]\n".to_owned();
+    for body in 0..8 * 400 {
+        let [x, y] = [body % 20, body / 20 % 20]
+            .map(|at| f64::from(body / 400) * 1.2e5 + f64::from(at) * 1.1);
+        let [vx, vy] = [f64::from(body).sin(), f64::from(body * body).cos()];
+        writeln!(clusters, "[[body]]\nposition = [{x}, {y}]\nvelocity = [{vx}, {vy}]").unwrap();
+    }
+    assert!(tests_per_event(&clusters) < 200);
 }

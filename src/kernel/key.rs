@@ -4,6 +4,8 @@
 //! divided. An effect must sort strictly after its causes, or a rollback could undo a cause for
 //! the sake of its own effect and loop for ever; the depth sees to that within one instant.
 
+use std::cmp::Ordering;
+
 /// At one instant, all of a model's events come before any bookkeeping.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Class {
@@ -12,13 +14,50 @@ pub(crate) enum Class {
 }
 
 /// `(time, class, depth, kind, ids)`, packed so that it compares as three integers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Key {
     /// Times are never negative, so their bits sort as they do.
     time: u64,
     /// Class (1 bit), depth (26), kind (5) and subject (32).
     rank: u64,
     detail: u64,
+}
+
+impl Ord for Key {
+    #[inline(always)]
+    fn cmp(&self, other: &Self) -> Ordering {
+        (self.time, self.rank, self.detail).cmp(&(other.time, other.rank, other.detail))
+    }
+}
+
+/// Times nearly always differ. Spelt out like this they decide in one branch, which makes PHOLD on
+/// two threads a tenth faster than the derived order does.
+impl PartialOrd for Key {
+    #[inline(always)]
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+
+    #[inline(always)]
+    fn lt(&self, other: &Self) -> bool {
+        self.time < other.time
+            || (self.time == other.time && (self.rank, self.detail) < (other.rank, other.detail))
+    }
+
+    #[inline(always)]
+    fn le(&self, other: &Self) -> bool {
+        !other.lt(self)
+    }
+
+    #[inline(always)]
+    fn gt(&self, other: &Self) -> bool {
+        other.lt(self)
+    }
+
+    #[inline(always)]
+    fn ge(&self, other: &Self) -> bool {
+        !self.lt(other)
+    }
 }
 
 const KIND_SHIFT: u32 = 32;

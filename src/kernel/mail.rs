@@ -1,12 +1,13 @@
 //! Messages between processes, and the inbox where they wait.
 
-use rustc_hash::FxHashSet;
+use std::collections::BTreeSet;
 
+use super::memory::prefetch;
 use super::{EventQueue, Key, ProcessId, Site};
 
 /// A message's sender and serial number. Keys will not do, since two processes may speculate on
 /// the same one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Postmark(u64);
 
 impl Postmark {
@@ -72,7 +73,9 @@ pub(crate) struct Inbox<M> {
     /// The earliest letter, which is kept out of the queue so that looking at it costs nothing.
     first: Option<Pigeonhole>,
     first_key: Key,
-    cancelled: FxHashSet<Postmark>,
+    /// Letters to drop when they come up, and the earliest of their keys.
+    cancelled: BTreeSet<(Key, Postmark)>,
+    first_cancelled: Key,
 }
 
 impl<M> Inbox<M> {
@@ -83,7 +86,8 @@ impl<M> Inbox<M> {
             queue: EventQueue::with_capacity(0),
             first: None,
             first_key: Key::NEVER,
-            cancelled: FxHashSet::default(),
+            cancelled: BTreeSet::new(),
+            first_cancelled: Key::NEVER,
         }
     }
 
@@ -150,12 +154,17 @@ impl<M> Inbox<M> {
             self.queue.first(|_| true, |_, hole| letters[hole as usize].key)
         {
             self.queue.pop();
-            if self.cancelled.is_empty() || !self.cancelled.remove(&letters[hole as usize].postmark)
+            if key < self.first_cancelled
+                || !self.cancelled.remove(&(key, letters[hole as usize].postmark))
             {
                 (self.first, self.first_key) = (Some(hole), key);
                 break;
             }
+            self.first_cancelled = self.cancelled.first().map_or(Key::NEVER, |first| first.0);
             self.free.push(hole);
+        }
+        if let Some(soon) = self.queue.ahead(3) {
+            prefetch(letters, soon as usize);
         }
         taken
     }
@@ -167,12 +176,13 @@ impl<M> Inbox<M> {
     }
 
     /// Annihilates a letter that is waiting here.
-    pub fn cancel(&mut self, postmark: Postmark) {
+    pub fn cancel(&mut self, key: Key, postmark: Postmark) {
         if self.first.is_some_and(|hole| self.postmark(hole) == postmark) {
             let hole = self.take();
             self.discard(hole);
         } else {
-            self.cancelled.insert(postmark);
+            self.cancelled.insert((key, postmark));
+            self.first_cancelled = self.first_cancelled.min(key);
         }
     }
 }

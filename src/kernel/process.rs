@@ -20,6 +20,13 @@ pub(crate) trait Process: Send + Sized {
     /// What listeners hear of an event.
     type Report: Copy + Send;
 
+    /// The most events to run between looks at the mail. A look costs about a microsecond, so this
+    /// is the number that take some fifty.
+    const LONGEST_BATCH: u32 = 96;
+    /// The most events that a worker may lead by. Even a straggler that undoes nothing costs as much
+    /// as a light event.
+    const LONGEST_LEAD: u32 = 4096;
+
     /// The key of its earliest own event, or [`Key::NEVER`]. If that comes after `rival`, any key
     /// after `rival` will do.
     fn next_key(&mut self, rival: Key) -> Key;
@@ -102,6 +109,8 @@ pub(crate) struct Fault {
 pub(crate) enum Cause {
     /// Events follow one another without time advancing.
     Jam,
+    /// The clock's steps have grown too coarse for how fast things happen.
+    Coarse,
     /// A model broke a rule, which this describes.
     Misuse(String),
     /// A handler or a worker panicked, or a thread would not start.

@@ -8,9 +8,10 @@ use super::backlog::Backlog;
 use super::cells::Cells;
 use super::region::{Map, Region};
 use super::roster::{Placed, Roster, Ticket};
+use super::sizes::Sizes;
 use super::{Body, Effort, Model, Sector};
 use crate::kernel::{EventQueue, Key, Process, Schedule};
-use crate::space::{Grid, Instructions, PairTests, Partition, Sketcher, Space, Vector};
+use crate::space::{Grid, Instructions, PairTests, Particle, Partition, Sketcher, Space, Vector};
 
 /// Bodies looked at to fit the grid and the sectors, so that a layer's share is known to a percent.
 const SAMPLE: usize = 1 << 16;
@@ -23,27 +24,31 @@ pub(crate) struct Division {
     /// A wish: a small space gets as many as fit.
     pub sectors: usize,
     pub schedule: Schedule,
+    /// Whether the schedule holds even for one sector, which is quicker without Time Warp.
+    pub firm: bool,
     pub instructions: Instructions,
 }
 
 impl Division {
-    /// The sectors that fit bodies with these positions, which touch at up to `reach`.
+    pub fn schedule_for(&self, sectors: usize) -> Schedule {
+        if sectors > 1 || self.firm { self.schedule } else { Schedule::Sequential }
+    }
+    /// The sectors that fit these bodies.
     pub fn sectors_for<const D: usize>(
         &self,
         space: &Space<D>,
-        reach: f64,
-        count: usize,
-        position: impl Fn(usize) -> Vector<D>,
+        particles: &[Particle<D>],
     ) -> usize {
-        self.map(space, reach, count, position).partition.sectors()
+        let ball = |body: usize| (particles[body].position, particles[body].radius);
+        self.map(space, particles.len(), ball).partition.sectors()
     }
 
+    /// For `count` bodies, of which `ball` gives the position and the radius.
     fn map<const D: usize>(
         &self,
         space: &Space<D>,
-        reach: f64,
         count: usize,
-        position: impl Fn(usize) -> Vector<D>,
+        ball: impl Fn(usize) -> (Vector<D>, f64),
     ) -> Map<D> {
         // Stepping by the golden ratio cannot fall in with a lattice's period.
         let pick = |step: usize| match count {
@@ -53,14 +58,22 @@ impl Division {
             }
         };
         let sample: Vec<_> =
-            (0..count.min(SAMPLE)).map(|step| space.wrap(position(pick(step)))).collect();
-        let fit = |slabs| Grid::fit(space, reach, count, &sample, slabs);
+            (0..count.min(SAMPLE)).map(|step| space.wrap(ball(pick(step)).0)).collect();
+        let corner = |pick: fn(Vector<D>, Vector<D>) -> Vector<D>| {
+            sample.iter().copied().reduce(pick).unwrap_or(Vector::ZERO)
+        };
+        let sizes = Sizes::new(
+            (0..count).map(|body| ball(body).1),
+            space,
+            corner(Vector::max) - corner(Vector::min),
+        );
+        let sectors = if sizes.wide.is_some() { 1 } else { self.sectors };
+        let fit = |slabs| Grid::fit(space, sizes.reach, count, &sample, slabs);
         let finest = fit([1; D]);
-        let grid =
-            if self.sectors == 1 { finest } else { fit(Partition::slabs(&finest, self.sectors)) };
+        let grid = if sectors == 1 { finest } else { fit(Partition::slabs(&finest, sectors)) };
         let cells: Vec<_> = sample.iter().map(|&point| grid.locate(point).cell).collect();
-        let partition = Partition::new(&grid, Partition::slabs(&grid, self.sectors), &cells);
-        Map { grid, partition, depth_limit: Key::depth_limit(count) }
+        let partition = Partition::new(&grid, Partition::slabs(&grid, sectors), &cells);
+        Map { grid, partition, sizes, depth_limit: Key::depth_limit(count) }
     }
 }
 
@@ -73,9 +86,11 @@ pub(super) fn build<'m, M: Model<D>, const D: usize>(
     at: Key,
 ) -> Vec<Sector<'m, M, D>> {
     let position = |body: usize| bodies[body].flight.position_at(at.time());
-    let Extent { reach, speed, corners } = Extent::of(&bodies, space, at.time());
-    let sketcher = Sketcher::new(space, at.time(), reach, speed, corners);
-    let map = Arc::new(division.map(space, reach, bodies.len(), position));
+    let map = Arc::new(
+        division.map(space, bodies.len(), |body| (position(body), bodies[body].flight.radius)),
+    );
+    let Extent { speed, corners } = Extent::of(&bodies, space, at.time());
+    let sketcher = Sketcher::new(space, at.time(), map.sizes.reach, speed, corners);
     let (grid, sectors) = (&map.grid, map.partition.sectors());
 
     // For each run of bodies, those that each sector sees, with the numbers of their cells.
@@ -125,6 +140,10 @@ impl<'m, M: Model<D>, const D: usize> Sector<'m, M, D> {
         for (slot, record) in (0..).zip(roster.records.iter()) {
             region.copies(record.spot, |index| cells.insert(index, slot));
         }
+        let wide = roster
+            .slots()
+            .filter(|&slot| region.map.sizes.is_wide(roster.body(slot).flight.radius))
+            .collect();
         let population = roster.lines.len();
         let (queue, first) = (EventQueue::with_capacity(3 * population), Ticket::default());
         let (tally, effort) = (model.new_tally(), Effort::default());
@@ -133,6 +152,7 @@ impl<'m, M: Model<D>, const D: usize> Sector<'m, M, D> {
             region,
             roster,
             cells,
+            wide,
             tests,
             backlog: Backlog::new(),
 
@@ -149,9 +169,8 @@ impl<'m, M: Model<D>, const D: usize> Sector<'m, M, D> {
     }
 }
 
-/// How large and fast the bodies are at most, and the corners that they lie between.
+/// How fast the bodies are at most, and the corners that they lie between.
 struct Extent<const D: usize> {
-    reach: f64,
     speed: f64,
     corners: [Vector<D>; 2],
 }
@@ -159,7 +178,6 @@ struct Extent<const D: usize> {
 impl<const D: usize> Extent<D> {
     fn of<S: Sync>(bodies: &[Body<S, D>], space: &Space<D>, time: f64) -> Self {
         let one = |Body { flight, .. }: &Body<S, D>| Self {
-            reach: 2.0 * flight.radius,
             speed: flight
                 .velocity
                 .0
@@ -168,11 +186,10 @@ impl<const D: usize> Extent<D> {
             corners: [space.wrap(flight.position_at(time)); 2],
         };
         let both = |a: Self, b: Self| Self {
-            reach: a.reach.max(b.reach),
             speed: a.speed.max(b.speed),
             corners: [a.corners[0].min(b.corners[0]), a.corners[1].max(b.corners[1])],
         };
-        let none = Self { reach: 0.0, speed: 0.0, corners: [Vector::ZERO; 2] };
+        let none = Self { speed: 0.0, corners: [Vector::ZERO; 2] };
         bodies.par_iter().with_min_len(DEAL).map(one).reduce_with(both).unwrap_or(none)
     }
 }

@@ -108,6 +108,21 @@ impl<const D: usize> Cells<D> {
         self.padded(count, me)
     }
 
+    /// `more`, and the bodies in and about a cell if one is given, padded with `me`.
+    #[inline(never)]
+    pub fn gather_with(
+        &mut self,
+        index: Option<usize>,
+        more: impl ExactSizeIterator<Item = Slot>,
+        me: Slot,
+    ) -> &[Slot] {
+        let start = index.map_or(0, |index| self.gather_around(index, me).len() - PADDING);
+        let end = start + more.len();
+        self.gathered.resize(self.gathered.len().max(end + PADDING), 0);
+        self.gathered[start..].iter_mut().zip(more).for_each(|(place, slot)| *place = slot);
+        self.padded(end, me)
+    }
+
     /// `known` and the bodies that come into view on entering a cell, padded with `me`.
     #[inline(always)]
     pub fn gather_ahead(&mut self, index: usize, face: Face, known: Slot, me: Slot) -> &[Slot] {

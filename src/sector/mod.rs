@@ -18,6 +18,7 @@ mod model;
 mod predict;
 mod region;
 mod roster;
+mod sizes;
 mod world;
 
 pub(crate) use build::Division;
@@ -29,13 +30,15 @@ use crate::space::PairTests;
 use backlog::Backlog;
 use cells::Cells;
 use region::Region;
-use roster::{Roster, Ticket};
+use roster::{Roster, Slot, Ticket};
 
 struct Sector<'m, M: Model<D>, const D: usize> {
     model: &'m M,
     region: Region<D>,
     roster: Roster<M::State, D>,
     cells: Cells<D>,
+    /// The bodies that are too wide for the cells to find.
+    wide: Vec<Slot>,
     tests: PairTests<D>,
     backlog: Backlog,
 

@@ -9,11 +9,11 @@
 use std::array::from_fn;
 
 use super::backlog::Prediction;
-use super::region::{Spot, Zone};
-use super::roster::{Next, Roster, Slot};
+use super::region::{Search, Spot, Zone};
+use super::roster::{Next, Placed, Roster, Slot};
 use super::{Meeting, Model, Sector};
 use crate::kernel::{Class, Key};
-use crate::space::{Contact, Earliest, Face, PADDING, Shift};
+use crate::space::{Contact, Earliest, Face, PADDING, Shift, Vector};
 
 /// A prediction may wait in the backlog for about this many events. With more, one of its contacts
 /// would too often be due by then, and cut the wait short.
@@ -44,10 +44,20 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
         let ticket = self.roster.new_ticket(slot);
         let (record, flight) =
             (&mut self.roster.records[slot as usize], self.roster.lines[slot as usize].flight());
-        let index = record.spot.index as usize;
+        let (index, search, sizes) =
+            (record.spot.index as usize, self.region.search, &self.region.map.sizes);
+        let touches = sizes.can_touch(flight.radius);
         let neighbours = match (record.spot.zone, only_beyond) {
             (Zone::Unseen, _) => return,
-            _ if flight.radius == 0.0 || !self.region.is_wide => self.cells.gather_nothing(slot),
+            _ if !touches || search != Search::Cells => match search {
+                Search::CellsAndWide if sizes.is_wide(flight.radius) => {
+                    self.cells.gather_with(None, 0..self.roster.lines.len() as Slot, slot)
+                }
+                Search::CellsAndWide if touches => {
+                    self.cells.gather_with(Some(index), self.wide.iter().copied(), slot)
+                }
+                _ => self.cells.gather_nothing(slot),
+            },
             (Zone::Halo, _) => {
                 self.cells.gather_within(index, self.region.steps_inward(record.place.cell), slot)
             }
@@ -62,6 +72,7 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
         let mut own_time = f64::INFINITY;
         if record.spot.zone.is_own() {
             let (time, face) = self.region.map.grid.exit(&flight, &record.place);
+            let time = if touches { time } else { f64::INFINITY };
             (own_time, record.next) = (time, Next::Crossing(face));
             if let Some(solo) =
                 self.model.next_solo(&flight, &record.state).filter(|solo| solo.time <= time)
@@ -69,7 +80,7 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
                 (own_time, record.next) = (solo.time, Next::Solo);
             }
         }
-        if !self.region.is_wide {
+        if search == Search::Careful {
             return self.schedule_carefully(slot, floor);
         }
         let grace = GRACE * self.queue.time_per_item();
@@ -136,7 +147,7 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
             if crossing < floor {
                 crossing = crossing_key(floor.time(), floor.depth() + 1, record.id);
             }
-            if crossing < key {
+            if crossing < key && self.region.map.sizes.can_touch(flight.radius) {
                 (key, next) = (crossing, Next::Crossing(face));
             }
         }
@@ -150,39 +161,70 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
         }
     }
 
-    /// The body's first meeting from `floor` on, with any image of a body in an adjoining cell;
-    /// and how many pairs were tested.
+    /// The body's first meeting from `floor` on, and how many pairs were tested.
     fn first_meeting(&self, slot: Slot, floor: Key) -> (Key, Next, Slot, u64) {
-        let (grid, mine) = (&self.region.map.grid, self.roster.placed(slot));
-        let at_home = self.roster.record(slot).spot.zone.is_own();
+        let (space, mine) = (&self.region.map.grid.space, self.roster.placed(slot));
         let (mut first, mut tested) = ((Key::NEVER, Next::Solo, slot), 0);
-        grid.around(mine.place.cell, |cell, laps| {
-            let Spot { zone, index, .. } = self.region.find(cell);
-            if !(zone.is_own() || (zone == Zone::Halo && at_home)) || mine.body.flight.radius == 0.0
-            {
-                return;
-            }
-            for &other in self.cells.occupants(index as usize) {
-                tested += 1;
-                let theirs = self.roster.placed(other);
-                let boxes = |axis: usize| {
-                    mine.place.wind[axis].wrapping_sub(theirs.place.wind[axis]) + laps[axis]
-                };
-                let (a, b, sign) = if mine.body.id < theirs.body.id {
-                    (&mine, &theirs, 1)
-                } else {
-                    (&theirs, &mine, -1)
-                };
-                let image = from_fn(|axis| f64::from(sign * boxes(axis)));
-                if let Some(contact) = grid.space.contact(&a.body.flight, &b.body.flight, image) {
-                    let key = meeting_key(&self.roster, [slot, other], contact);
-                    if floor <= key && key < first.0 {
-                        first = (key, Next::Meeting(contact.shift), other);
-                    }
+        self.each_image_near(slot, floor.time(), |other, theirs, image| {
+            tested += 1;
+            let (a, b) = (&mine.body, &theirs.body);
+            let contact = if a.id < b.id {
+                space.contact(&a.flight, &b.flight, image)
+            } else {
+                space.contact(&b.flight, &a.flight, image.map(|boxes| -boxes))
+            };
+            if let Some(contact) = contact {
+                let key = meeting_key(&self.roster, [slot, other], contact);
+                if floor <= key && key < first.0 {
+                    first = (key, Next::Meeting(contact.shift), other);
                 }
             }
         });
         (first.0, first.1, first.2, tested)
+    }
+
+    /// Visits each image of each body that this one may touch before either leaves its cell, if the
+    /// pair is the sector's.
+    fn each_image_near(
+        &self,
+        slot: Slot,
+        now: f64,
+        mut visit: impl FnMut(Slot, &Placed<M::State, D>, [f64; D]),
+    ) {
+        let (map, Placed { body, place }) = (&self.region.map, self.roster.placed(slot));
+        if !map.sizes.can_touch(body.flight.radius) {
+            return;
+        }
+        let at_home = self.roster.record(slot).spot.zone.is_own();
+        map.grid.around(place.cell, |cell, laps| {
+            let Spot { zone, index, .. } = self.region.find(cell);
+            if zone.is_own() || (zone == Zone::Halo && at_home) {
+                for &other in self.cells.occupants(index as usize) {
+                    let theirs = self.roster.placed(other);
+                    let boxes = |axis: usize| {
+                        place.wind[axis].wrapping_sub(theirs.place.wind[axis]) + laps[axis]
+                    };
+                    visit(other, &theirs, from_fn(|axis| boxes(axis).into()));
+                }
+            }
+        });
+        if self.wide.is_empty() {
+            return;
+        }
+        let travel = Vector::<D>::from_fn(|axis| 2.0 * map.grid.widest(axis));
+        let visit_anywhere = |other: Slot| {
+            let theirs = self.roster.placed(other);
+            let (a, b) = (&body.flight, &theirs.body.flight);
+            let reach = travel + Vector([a.radius + b.radius; D]);
+            map.grid.images_within(a.position_at(now) - b.position_at(now), reach, |image| {
+                visit(other, &theirs, image)
+            });
+        };
+        if map.sizes.is_wide(body.flight.radius) {
+            self.roster.slots().for_each(visit_anywhere);
+        } else {
+            self.wide.iter().copied().for_each(visit_anywhere);
+        }
     }
 }
 

@@ -7,6 +7,7 @@
 use std::array::from_fn;
 use std::sync::Arc;
 
+use super::sizes::Sizes;
 use crate::kernel::ProcessId;
 use crate::space::{Cell, Face, Grid, Partition};
 
@@ -14,7 +15,18 @@ use crate::space::{Cell, Face, Grid, Partition};
 pub(super) struct Map<const D: usize> {
     pub grid: Grid<D>,
     pub partition: Partition<D>,
+    pub sizes: Sizes,
     pub depth_limit: u32,
+}
+
+/// How a body's partners are found.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Search {
+    Cells,
+    /// In the cells, and in the list of wide bodies.
+    CellsAndWide,
+    /// One pair and one image at a time, because the box is so narrow.
+    Careful,
 }
 
 /// What a cell is to a sector.
@@ -147,7 +159,8 @@ pub(super) struct Region<const D: usize> {
     /// For each side, the other sectors that see its cells.
     viewers: Vec<Vec<ProcessId>>,
     pub strides: [usize; D],
-    pub is_wide: bool,
+    pub search: Search,
+    /// Whether a body's partner still stands for its old neighbours after it has crossed.
     pub is_roomy: bool,
 }
 
@@ -188,6 +201,11 @@ impl<const D: usize> Region<D> {
             offsets.split_off(1)
         };
         let repeats = (0..1 << (2 * D)).map(repeats).collect();
+        let search = match map.sizes.wide {
+            wide if !grid.needs_one_image(wide.map(|wide| wide.reach)) => Search::Careful,
+            Some(_) => Search::CellsAndWide,
+            None => Search::Cells,
+        };
         let viewers = |side: u8| {
             let layers: [_; D] =
                 from_fn(|axis| extents[axis].layer_on(side / SIDES.pow(axis as u32) % SIDES));
@@ -206,8 +224,8 @@ impl<const D: usize> Region<D> {
             repeats,
             viewers,
             strides,
-            is_wide: grid.is_wide(),
-            is_roomy: grid.is_roomy(),
+            search,
+            is_roomy: grid.is_roomy() && search == Search::Cells,
             map,
         }
     }

@@ -48,6 +48,9 @@ pub(super) struct Record<S, const D: usize> {
     pub written: Tick,
 }
 
+// A second line for each body would cost memory and misses; a hard sphere's state is 16 bytes.
+const _: () = assert!(size_of::<Record<[f64; 2], 3>>() == 64);
+
 /// A body and where it is: what a message carries.
 #[derive(Clone, Copy)]
 pub(super) struct Placed<S, const D: usize> {

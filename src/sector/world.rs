@@ -110,7 +110,8 @@ impl<'m, M: Model<D>, const D: usize> World<'m, M, D> {
 
     fn build(&mut self, bodies: Vec<Body<M::State, D>>, at: Key) {
         let sectors = build(self.model, &self.space, self.division, bodies, at);
-        self.executive = Some(Executive::new(sectors, [], at, self.division.schedule));
+        let schedule = self.division.schedule_for(sectors.len());
+        self.executive = Some(Executive::new(sectors, [], at, schedule));
     }
 }
 

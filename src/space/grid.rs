@@ -9,8 +9,9 @@ use std::array::from_fn;
 
 use super::{Boundary, Flight, Space, Vector, per_axis};
 
-/// Cells exceed the reach by this share: far above rounding, and too small to cost anything.
-const MARGIN: f64 = 1e-4;
+/// Cells exceed the reach by this share: ten times what a body may move in one step of the clock,
+/// and too small to cost anything.
+const MARGIN: f64 = 1e-3;
 /// And by this share of the largest coordinate, for small bodies far from the origin.
 const RESOLUTION: f64 = 1e-13;
 /// Bodies in a cell, where the reach allows. Fewer mean more crossings, and more mean more pair
@@ -75,7 +76,7 @@ impl<const D: usize> Grid<D> {
         sample: &[Vector<D>],
         slabs: [usize; D],
     ) -> Self {
-        let spreads: [Spread; D] = from_fn(|axis| Spread::new(space, axis, sample));
+        let spreads: [Spread; D] = from_fn(|axis| Spread::new(space, axis, reach, sample));
         let largest = spreads
             .iter()
             .map(|spread| spread.low.abs().max(spread.high.abs()))
@@ -129,11 +130,37 @@ impl<const D: usize> Grid<D> {
         self.space.boundary[axis] == Boundary::Periodic
     }
 
-    /// Whether, for bodies in adjacent cells, only the nearest image can be touched.
-    pub fn is_wide(&self) -> bool {
-        (0..D).all(|axis| {
-            !self.is_periodic(axis) || self.widest(axis) < NEAREST * self.space.size[axis]
-        })
+    /// Whether only the nearest image can be touched before either body leaves its cell: for bodies
+    /// in adjacent cells, and for any that touch at up to `wide_reach`.
+    pub fn needs_one_image(&self, wide_reach: Option<f64>) -> bool {
+        let furthest =
+            |axis| wide_reach.map_or(self.widest(axis), |reach| reach + 2.0 * self.widest(axis));
+        (0..D)
+            .all(|axis| !self.is_periodic(axis) || furthest(axis) < NEAREST * self.space.size[axis])
+    }
+
+    /// Visits the images of a separation that are within `reach` along every periodic axis.
+    pub fn images_within(
+        &self,
+        apart: Vector<D>,
+        reach: Vector<D>,
+        mut visit: impl FnMut([f64; D]),
+    ) {
+        let bound = |sign: f64| {
+            Vector::<D>::from_fn(|axis| {
+                let boxes = (apart[axis] + sign * reach[axis]) / self.space.size[axis];
+                if self.is_periodic(axis) { sign * (sign * boxes).floor() } else { 0.0 }
+            })
+        };
+        let (first, last) = (bound(-1.0), bound(1.0));
+        let mut image = first;
+        while (0..D).all(|axis| image[axis] <= last[axis]) {
+            visit(image.0);
+            let axis = (0..D).find(|&axis| image[axis] < last[axis]).unwrap_or(0);
+            image = Vector::from_fn(|it| {
+                if it < axis { first[it] } else { image[it] + f64::from(it == axis) }
+            });
+        }
     }
 
     /// Whether that still holds for a pair that is closing and was once in adjacent cells.
@@ -143,7 +170,7 @@ impl<const D: usize> Grid<D> {
     }
 
     /// The furthest apart along an axis that bodies in adjacent cells can be.
-    fn widest(&self, axis: usize) -> f64 {
+    pub fn widest(&self, axis: usize) -> f64 {
         let (side, limits) = (self.space.size[axis], &self.limits[axis]);
         let (first, last) = (limits[0], limits[limits.len() - 1]);
         let pairs = limits.windows(2).map(|pair| [pair[0][0], pair[1][1]]).chain([first]);
@@ -313,30 +340,39 @@ struct Spread {
 }
 
 impl Spread {
-    fn new<const D: usize>(space: &Space<D>, axis: usize, sample: &[Vector<D>]) -> Self {
-        const BINS: usize = 16;
+    fn new<const D: usize>(
+        space: &Space<D>,
+        axis: usize,
+        reach: f64,
+        sample: &[Vector<D>],
+    ) -> Self {
+        const PARTS: usize = 256;
         let mut sorted: Vec<f64> = sample.iter().map(|point| point[axis]).collect();
         sorted.sort_unstable_by(f64::total_cmp);
         let (low, high) = match (space.boundary[axis], sorted.first(), sorted.last()) {
             (Boundary::Open, Some(&first), Some(&last)) => (first, last),
             _ => (space.origin[axis], space.origin[axis] + space.size[axis]),
         };
-        let mut bins = [0.0; BINS];
+        // Bins a few cells wide show clusters, and not yet the planes of a lattice.
+        let count = ((sorted.len() as f64).powf(1.0 / D as f64) as usize / 2).max(16);
+        let mut bins = vec![0.0; count];
         for x in &sorted {
-            bins[(((x - low) / (high - low) * BINS as f64) as usize).min(BINS - 1)] +=
+            bins[(((x - low) / (high - low) * count as f64) as usize).min(count - 1)] +=
                 1.0 / sorted.len() as f64;
         }
         // How much more crowded a body finds its layer than it would if all were spread evenly.
-        let crowding = BINS as f64 * bins.iter().map(|share| share * share).sum::<f64>();
+        let crowding = count as f64 * bins.iter().map(|share| share * share).sum::<f64>();
         let periodic = space.boundary[axis] == Boundary::Periodic;
-        if crowding < 2.5 || sorted.len() < 256 {
+        if crowding < 2.5 || sorted.len() < PARTS {
             return Self { periodic, low, high, length: high - low, bunched: None };
         }
-        // Twice the length that the denser half of them takes up.
-        let quantile = |part: usize| sorted[part * (sorted.len() - 1) / BINS];
-        let mut gaps: [f64; BINS] = from_fn(|part| quantile(part + 1) - quantile(part));
+        // The widest quarter of the gaps between quantiles may lie between clusters or in their tails.
+        let quantile = |part: usize| sorted[part * (sorted.len() - 1) / PARTS];
+        let mut gaps: [f64; PARTS] = from_fn(|part| quantile(part + 1) - quantile(part));
         gaps.sort_by(f64::total_cmp);
-        let length = 2.0 * gaps[..BINS / 2].iter().sum::<f64>();
+        let (narrow, wide) = gaps.split_at(PARTS * 3 / 4);
+        let typical = narrow[narrow.len() - 1].max(reach);
+        let length = narrow.iter().copied().chain(wide.iter().map(|gap| gap.min(typical))).sum();
         Self { periodic, low, high, length, bunched: Some(sorted) }
     }
 
@@ -405,6 +441,6 @@ mod tests {
                 .flat_map(|edges| edges.windows(2))
                 .all(|cell| cell[1] - cell[0] > 1.0)
         );
-        assert!(grid.is_wide());
+        assert!(grid.needs_one_image(None));
     }
 }

@@ -168,7 +168,9 @@ impl<P: Process> History<P> {
         }
         let status = Status::Live;
         self.entries.items.push_back(Entry { key, sites, earlier, mark, letter, status, outcome });
-        self.high_water = self.high_water.max(key);
+        if key > self.high_water {
+            self.high_water = key;
+        }
     }
 
     /// False if no entry at or after `key` has written `site`.
@@ -185,14 +187,25 @@ impl<P: Process> History<P> {
         mut visit: impl FnMut(usize, &mut Entry<P::Report>) -> bool,
     ) {
         let chain = chain_of(site);
-        let (mut index, mut bound) = (self.entries.index(self.chains[chain].head), self.len());
+        let link = |entry: &Entry<P::Report>| usize::from(chain_of(entry.sites[0]) != chain);
+        let (mut index, mut later) = (self.entries.index(self.chains[chain].head), None);
         // The falling bound also ends a chain whose numbers are so old that they have wrapped.
+        let mut bound = self.len();
         while index < bound {
             let entry = &mut self.entries.items[index];
             if entry.status == Status::Live && entry.sites.contains(&site) && !visit(index, entry) {
                 return;
             }
-            let earlier = entry.earlier[usize::from(chain_of(entry.sites[0]) != chain)];
+            let earlier = entry.earlier[link(entry)];
+            // A site that is undone again and again must not leave a trail to walk each time.
+            match (entry.status, later) {
+                (Status::Live | Status::Doomed, _) => later = Some(index),
+                (Status::Gone, None) => self.chains[chain].head = earlier,
+                (Status::Gone, Some(later)) => {
+                    let later = &mut self.entries.items[later];
+                    later.earlier[link(later)] = earlier;
+                }
+            }
             (index, bound) = (self.entries.index(earlier), index);
         }
     }

@@ -30,8 +30,7 @@ pub(crate) struct Optimism {
     pub rollback: Rollback,
     /// The events that a process may have run and not committed.
     pub history: usize,
-    /// The events that a worker runs between looks at its mail; with a long lead, up to eight times
-    /// as many.
+    /// The events that a worker runs between looks at its mail; with a long lead, more.
     pub batch: u32,
     /// The events that a busy worker runs between GVT rounds, at least.
     pub round: u32,
@@ -52,5 +51,10 @@ impl Optimism {
         if self.workers > cores {
             self.least_lead = 128.0;
         }
+    }
+
+    /// Among few bodies or processes, a lead of more than a hundredth of them is mostly undone.
+    pub fn share_members(&mut self, members: usize) {
+        self.least_lead = self.least_lead.min((members / self.workers / 100).max(1) as f64);
     }
 }

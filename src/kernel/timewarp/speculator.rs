@@ -8,6 +8,8 @@ use crate::kernel::{Fault, Key, Outcome, Process, Site};
 
 type Outbox<P> = Vec<Mail<<P as Process>::Message>>;
 
+// One thread allocates them all, and no two workers' may share a cache line.
+#[repr(align(128))]
 pub(super) struct Speculator<P: Process> {
     pub station: Station<P>,
     history: History<P>,
@@ -148,7 +150,7 @@ impl<P: Process> Speculator<P> {
             }
             self.undo_cone(outbox);
         }
-        self.station.inbox.cancel(postmark);
+        self.station.inbox.cancel(key, postmark);
     }
 
     fn doom_from(&mut self, key: Key) {

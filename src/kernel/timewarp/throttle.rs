@@ -10,8 +10,8 @@
 use crate::kernel::Key;
 
 /// The share of events undone that the lead is steered to. Less would mean more waiting.
-const UNDO_TARGET: f64 = 0.01;
-/// Events between adjustments: enough for a share of 1% to show.
+const UNDO_TARGET: f64 = 0.008;
+/// Events between adjustments: enough for that share to show.
 const INTERVAL: u32 = 1024;
 
 /// A share of events undone above this is taken for a livelock.

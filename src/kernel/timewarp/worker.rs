@@ -107,7 +107,7 @@ impl<P: Process> Worker<P> {
                 filled: Vec::new(),
             },
             standing: Standing { verdict, account: Account::default(), owes: false, ran: 0 },
-            throttle: Throttle::new(optimism.least_lead, optimism.history as f64 / 4.0),
+            throttle: Throttle::new(optimism.least_lead, P::LONGEST_LEAD.into()),
             optimism,
         }
     }
@@ -129,8 +129,8 @@ impl<P: Process> Worker<P> {
             }
         }
         // Mail that waits for the end of a batch is that much later, so batches follow the lead.
-        let batch = ((self.throttle.lead() / 4.0) as u32)
-            .clamp(self.optimism.batch, 8 * self.optimism.batch);
+        let batch =
+            ((self.throttle.lead() / 4.0) as u32).min(P::LONGEST_BATCH).max(self.optimism.batch);
         let ran = self.run_batch(batch, transport.slowest(&self.neighbours));
         for worker in self.mailroom.filled.drain(..) {
             transport.send(worker, &mut self.mailroom.bags[worker]);

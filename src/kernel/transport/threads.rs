@@ -30,10 +30,15 @@ struct Patience {
 }
 
 impl Patience {
-    /// The looks last some hundred microseconds in all, well above what it costs to wake.
-    const OWN_CORE: Self = Self { spins: 100, looks: 600 };
-    /// With more threads than cores, waiting awake only keeps out the thread that is waited for.
-    const SHARED_CORE: Self = Self { spins: 0, looks: 0 };
+    fn of(workers: usize, cores: usize) -> Self {
+        if workers <= cores {
+            // Some hundred microseconds in all, well above what it costs to wake.
+            Self { spins: 100, looks: 600 }
+        } else {
+            // Spinning would only keep out the thread that is waited for.
+            Self { spins: 0, looks: 10 * cores.min(2) as u32 }
+        }
+    }
 }
 
 struct Mailbox<M> {
@@ -73,8 +78,7 @@ pub(in crate::kernel) fn run<P: Process>(
     ledger: &mut Ledger<P::Report>,
 ) -> Result<(), Cause> {
     let exchange = &Exchange::new(workers, ledger);
-    let patience =
-        if workers.len() <= cores() { Patience::OWN_CORE } else { Patience::SHARED_CORE };
+    let patience = Patience::of(workers.len(), cores());
     let jobs = workers.iter_mut().enumerate().map(|(me, worker)| {
         move || {
             let work = AssertUnwindSafe(|| Link { exchange, me, seen: 0 }.work(worker, patience));
@@ -200,7 +204,9 @@ impl<P: Process> Transport<P> for Link<'_, '_, '_, P> {
         if mailbox.flag.load(Relaxed) {
             let mut contents = lock(&mailbox.contents);
             mailbox.flag.store(false, Relaxed);
-            std::mem::swap(&mut contents.mail, bag);
+            // Swapping would be no copy, but would leave the worker writing to lines that another
+            // core holds, a miss at a time.
+            bag.append(&mut contents.mail);
         }
     }
 

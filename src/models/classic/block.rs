@@ -53,6 +53,9 @@ impl<P: LogicalProcess> Process for Block<P> {
     type Saved = Member<P>;
     type Report = Handled;
 
+    const LONGEST_BATCH: u32 = 256;
+    const LONGEST_LEAD: u32 = 700;
+
     #[inline(always)]
     fn next_key(&mut self, _: Key) -> Key {
         Key::NEVER

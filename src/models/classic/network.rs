@@ -119,7 +119,7 @@ impl<P: LogicalProcess> Running<P> {
 fn explain(Fault { key, cause }: Fault) -> Error {
     let time = key.time();
     match cause {
-        Cause::Jam => Error::failure(format!(
+        Cause::Jam | Cause::Coarse => Error::failure(format!(
             "time stands still at {time}: process {} is in a chain of {} events with no delay",
             key.subject(),
             key.depth()

@@ -27,7 +27,9 @@ fn reference(phold: &Phold, seed: u64) -> Answer {
         (0..phold.processes).map(|me| Context { me, ..Context::new(phold.processes) }).collect();
     let (mut heap, mut events) = (BinaryHeap::new(), Vec::new());
     let post = |heap: &mut BinaryHeap<_>, context: &mut Context<()>| {
-        heap.extend(context.scheduled.drain(..).map(|(key, event)| Reverse((key, event.to))));
+        heap.extend(
+            std::iter::from_fn(|| context.take()).map(|(key, event)| Reverse((key, event.to))),
+        );
     };
     for (process, context) in processes.iter_mut().zip(&mut contexts) {
         process.start(context);

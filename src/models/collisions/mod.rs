@@ -18,6 +18,10 @@ const CONTACT_TIME: f64 = 1e-6;
 /// Gaps under this share of the largest coordinate are rounding, not room to move.
 const SNUG: f64 = 1e-13;
 
+/// In one step of the clock a body may move this share of its radius, or this share of the box's
+/// largest coordinate. Both are a tenth of the grid's margin, which any more could outrun.
+const STRIDE: [f64; 2] = [1e-4, 1e-14];
+
 /// What a body has beside its flight.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Ball {
@@ -34,6 +38,8 @@ pub(crate) struct Collisions<const D: usize> {
     wall_restitution: f64,
     contact_time: f64,
     snug: f64,
+    /// What the box's size adds to a body's stride.
+    box_stride: f64,
     streak_limit: u32,
     virial: Virial,
 }
@@ -67,6 +73,7 @@ impl<const D: usize> Collisions<D> {
             farthest = position.0.iter().fold(farthest, |far, x| far.max(x.abs()));
             twice_energy += mass * velocity.norm_squared();
         }
+        let closed = (0..D).filter(|&axis| space.boundary[axis] != Boundary::Open);
         let passing_time = 2.0 * smallest / fastest_squared.sqrt();
         let default_contact_time =
             if passing_time.is_finite() { CONTACT_TIME * passing_time } else { 0.0 };
@@ -77,6 +84,10 @@ impl<const D: usize> Collisions<D> {
             wall_restitution: restitution[1],
             contact_time: contact_time.unwrap_or(default_contact_time),
             snug: SNUG * (farthest + largest),
+            box_stride: STRIDE[1]
+                * closed
+                    .map(|axis| space.origin[axis].abs().max(space.size[axis] / 2.0))
+                    .fold(0.0, f64::max),
             streak_limit: Key::depth_limit(particles.len()),
             // No impulse exceeds twice the momentum of the heaviest body with all the energy.
             virial: Virial::new(
@@ -84,6 +95,11 @@ impl<const D: usize> Collisions<D> {
                 4.0 * largest * heaviest.sqrt() * twice_energy.sqrt(),
             ),
         }
+    }
+
+    /// Whether every collision keeps the energy.
+    pub fn is_conservative(&self) -> bool {
+        self.restitution == 1.0 && (self.wall_restitution == 1.0 || !self.has_walls)
     }
 
     /// The body that a particle is at time 0.
@@ -120,6 +136,22 @@ impl<const D: usize> Collisions<D> {
         body.state.streak = if had_room { 1 } else { body.state.streak.saturating_add(1) };
         body.state.streak > self.streak_limit
     }
+
+    /// Whether a new flight is too fast for the clock to place its contacts.
+    #[inline(always)]
+    fn outruns_clock(&self, flight: &Flight<D>) -> bool {
+        let stride = STRIDE[0] * flight.radius + self.box_stride;
+        let step = f64::EPSILON * flight.departure;
+        flight.velocity.norm_squared() * (step * step) > stride * stride && flight.radius > 0.0
+    }
+
+    #[inline(always)]
+    fn outcome(&self, virial: f64, jammed: bool, flights: &[Flight<D>]) -> Outcome<f64> {
+        if jammed || flights.iter().any(|flight| self.outruns_clock(flight)) {
+            return Outcome::Fault(Box::new(if jammed { Cause::Jam } else { Cause::Coarse }));
+        }
+        Outcome::Report(virial)
+    }
 }
 
 impl<const D: usize> Model<D> for Collisions<D> {
@@ -155,7 +187,7 @@ impl<const D: usize> Model<D> for Collisions<D> {
         let jammed = self.is_jammed(body, time, body.flight.velocity[axis], 1.0);
         body.flight = body.flight.restarted(time, &self.space);
         body.flight.velocity[axis] *= -restitution;
-        if jammed { Outcome::Fault(Box::new(Cause::Jam)) } else { Outcome::Report(0.0) }
+        self.outcome(0.0, jammed, &[body.flight])
     }
 
     #[inline(always)]
@@ -185,7 +217,7 @@ impl<const D: usize> Model<D> for Collisions<D> {
         }
         [a.flight, b.flight] = flights;
         let virial = push * masses[0] * apart.norm_squared() * masses[1];
-        if jammed { Outcome::Fault(Box::new(Cause::Jam)) } else { Outcome::Report(virial) }
+        self.outcome(virial, jammed, &flights)
     }
 
     fn new_tally(&self) -> Tally {

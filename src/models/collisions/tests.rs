@@ -99,9 +99,13 @@ impl<const D: usize> Case<D> {
         }
         let restitution =
             pick(random, &[[1.0, 1.0], [1.0, 1.0], [0.8, 1.0], [0.5, 0.5], [0.0, 0.9]]);
-        let model = Collisions::new(space, &particles, restitution, Some(1e-3), 0.0);
+        Self::of(seed, space, &particles, restitution)
+    }
+
+    fn of(seed: u64, space: Space<D>, particles: &[Particle<D>], restitution: [f64; 2]) -> Self {
+        let model = Collisions::new(space, particles, restitution, Some(1e-3), 0.0);
         let start =
-            (0..).zip(&particles).map(|(id, particle)| Collisions::body(id, particle)).collect();
+            (0..).zip(particles).map(|(id, particle)| Collisions::body(id, particle)).collect();
         Self { seed, model, start }
     }
 
@@ -187,7 +191,7 @@ impl Observer<f64> for Log {
 }
 
 fn sequential(sectors: usize, instructions: Instructions) -> Division {
-    Division { sectors, schedule: Schedule::Sequential, instructions }
+    Division { sectors, schedule: Schedule::Sequential, firm: true, instructions }
 }
 
 /// Time Warp at its worst: long and erratic delays, wild optimism and small histories.
@@ -213,6 +217,7 @@ fn reckless(random: &mut Random, bodies: usize, seeded: bool) -> Division {
     Division {
         sectors: pick(random, &[2, 3, 4, 8, 9, 27]),
         schedule,
+        firm: true,
         instructions: pick(random, &instructions),
     }
 }
@@ -253,6 +258,52 @@ fn time_warp_matches_one_sector<const D: usize>() {
         }
     }
     assert!(counts.undone > 5000 && counts.anti_messages > 1000);
+}
+
+/// A few bodies far wider than the rest are found by a list, in boxes roomy and narrow.
+#[test]
+fn wide_bodies_match_the_reference() {
+    for seed in seeds(0..6) {
+        let random = &mut Random::seed_from_u64(seed);
+        let boundary =
+            [Boundary::Periodic, [Boundary::Periodic, Boundary::Walls][seed as usize % 2]];
+        let space = Space { origin: Vector::ZERO, size: Vector([30.0, 30.0]), boundary };
+        let radii = [[5.0, 1.5], [11.0, 1.5], [7.0, 7.0]][seed as usize % 3];
+        let wide = [([15.0, 15.0], radii[0]), ([0.0, 7.5], radii[1])]
+            .map(|(at, radius)| (Vector(at), radius));
+        let sites =
+            (0..729).map(|site| Vector([site / 27, site % 27].map(|at| 0.6 + 1.1 * f64::from(at))));
+        let is_free = |site: &Vector<2>| {
+            wide.iter().all(|&(at, radius)| space.nearest_image(*site - at).norm() > radius + 0.41)
+        };
+        let balls = wide.into_iter().chain(sites.filter(is_free).map(|site| (site, 0.4)));
+        let particle = |(position, radius): (_, f64)| {
+            let velocity = Vector::from_fn(|_| random.random_range(-1.0..1.0));
+            Particle { position, velocity, radius, mass: radius }
+        };
+        let case = Case::of(seed, space, &balls.map(particle).collect::<Vec<_>>(), [1.0; 2]);
+        let expected = case.reference(300);
+        assert!(expected.events.iter().filter(|key| key.subject() < 2).count() > 5);
+        let division = reckless(random, case.start.len(), true);
+        case.check(&expected, division, random);
+
+        // For longer than the reference can go, a missed contact would show as an overlap.
+        let mut world = case.world(division);
+        assert_eq!(world.sectors(), 1);
+        for time in (1..=20).map(f64::from) {
+            world.run(Goal { before: Key::end_of(time), count: None }, &mut ()).unwrap();
+            let balls: Vec<_> =
+                world.bodies().map(|body| case.model.particle(&body, time)).collect();
+            for (a, b) in balls
+                .iter()
+                .filter(|a| a.radius > 1.0)
+                .flat_map(|a| balls.iter().map(move |b| (a, b)))
+            {
+                let apart = space.nearest_image(a.position - b.position).norm();
+                assert!(a == b || apart > a.radius + b.radius - 1e-9, "seed {seed} at time {time}");
+            }
+        }
+    }
 }
 
 #[test]

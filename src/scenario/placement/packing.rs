@@ -24,7 +24,8 @@ pub(super) fn check<const D: usize>(
     for (packing, limit, bodies) in
         [(densest, close_packing, "equal bodies"), (total, 1.0, "bodies")]
     {
-        if packing > limit && !batches.is_empty() {
+        // Within the digits shown, it is left to placement to say that there is no gap.
+        if packing > limit * (1.0 + 1e-6) && !batches.is_empty() {
             let (packing, limit) = (figure(packing), figure(limit));
             return Err(Error::input(format!(
                 "a packing fraction of {packing} is impossible: {bodies} cannot fill more than {limit}"

@@ -30,7 +30,7 @@ pub(super) fn simulate<const D: usize>(
     let began = Instant::now();
     let Start { space, particles, labels, notes } = settings.place::<D>(scenario.seed)?;
     let (count, initial_energy) = (particles.len(), Kinetics::of(&particles, &space).energy);
-    let mut plan = Plan::new(scenario, Load::Bodies(count))?;
+    let mut plan = Plan::new(scenario, Load::bodies::<D>(count))?;
     let CollisionSettings { restitution, wall_restitution, contact_time } = settings.collisions;
     let model = Collisions::new(
         space,
@@ -57,7 +57,7 @@ pub(super) fn simulate<const D: usize>(
         counted: 0,
         error: None,
     };
-    let time = run_to_end(&mut world, &mut ears, &mut camera, patience)?;
+    let time = run_to_end(&mut world, &mut ears, &mut camera, patience, model.is_conservative())?;
     let seconds = [setup_seconds, began.elapsed().as_secs_f64() - setup_seconds];
 
     let Totals { tally, effort, counts } = world.totals();
@@ -65,11 +65,18 @@ pub(super) fn simulate<const D: usize>(
     let last = Frame { time, space: &space, particles: &particles, labels: &labels };
     camera.finish(&last, audience)?;
     audience.last(&last)?;
-    let elastic = restitution == 1.0 && (wall_restitution == 1.0 || !space.has(Boundary::Walls));
+
     Ok(Summary {
         digest: digest_particles(&particles),
         time,
-        physics: Some(physics(&particles, &space, tally, time, initial_energy, elastic)),
+        physics: Some(physics(
+            &particles,
+            &space,
+            tally,
+            time,
+            initial_energy,
+            model.is_conservative(),
+        )),
         events: None,
         engine: Engine {
             pair_tests: effort.pair_tests,
@@ -85,6 +92,7 @@ fn run_to_end<const D: usize>(
     ears: &mut Ears<impl Audience, f64>,
     camera: &mut Camera<D>,
     mut patience: Option<Patience<D>>,
+    elastic: bool,
 ) -> Result<f64, Error> {
     let (until, quota) = (ears.run.until, ears.run.collisions);
     loop {
@@ -93,7 +101,7 @@ fn run_to_end<const D: usize>(
             [until, deadline, camera.next_time()].into_iter().flatten().fold(f64::MAX, f64::min);
         let goal =
             Goal { before: Key::end_of(time), count: quota.map(|quota| quota - ears.counted) };
-        let pause = world.run(goal, ears).map_err(|fault| explain::<D>(fault, ears.labels))?;
+        let pause = world.run(goal, ears).map_err(|fault| explain(fault, ears.labels, elastic))?;
         ears.error.take().map_or(Ok(()), Err)?;
         ears.counted += pause.counted;
         if quota == Some(ears.counted) {
@@ -109,7 +117,7 @@ fn run_to_end<const D: usize>(
         if pause.exhausted || (deadline == Some(time) && !patience.renew(world)) {
             let counted = ears.counted;
             ears.audience.note(&format!(
-                "no collision is in sight after the first {counted}, so the run ends at its last event; set run.until to go on"
+                "after {counted} collisions there are no more, or none within a long wait, so the run ends at its last event; set run.until to go on"
             ));
             return Ok(world.totals().tally.last_event);
         }
@@ -126,19 +134,30 @@ fn happening<const D: usize>(key: Key, _virial: &f64) -> Happening {
     }
 }
 
-fn explain<const D: usize>(Fault { key, cause }: Fault, labels: &Labels) -> Error {
+fn explain(Fault { key, cause }: Fault, labels: &Labels, elastic: bool) -> Error {
     let time = key.time();
+    let who = match Meeting::of(key) {
+        Some(Meeting { bodies: [a, b], .. }) => {
+            format!("bodies {} and {}", labels.describe(a), labels.describe(b))
+        }
+        None => format!("body {}", labels.describe(key.subject())),
+    };
     match cause {
         Cause::Jam => {
-            let who = match Meeting::of(key) {
-                Some(Meeting { bodies: [a, b], .. }) => {
-                    format!("bodies {} and {} are", labels.describe(a), labels.describe(b))
-                }
-                None => format!("body {} is", labels.describe(key.subject())),
-            };
-            Error::failure(format!("a jam at time {time}: {who} colliding without end, with no room to move"))
-                .mend("leave a gap between the bodies or at the walls; if they are inelastic, raise collisions.contact_time")
+            let error = Error::failure(format!(
+                "a jam at time {time}: the collisions of {who} have no end, as there is no room to move"
+            ));
+            let mend = "leave a gap between the bodies or at the walls";
+            error.mend(if elastic {
+                mend.to_owned()
+            } else {
+                format!("{mend}, or raise collisions.contact_time")
+            })
         }
+        Cause::Coarse => Error::failure(format!(
+            "by time {time:e} the clock's steps are too coarse for the speed of {who}"
+        ))
+        .mend("end the run sooner, or use larger or slower bodies"),
         Cause::Misuse(what) | Cause::Crash(what) => {
             Error::failure(format!("the run crashed after time {time}: {what}"))
         }

@@ -12,17 +12,22 @@ use crate::sync::cores;
 /// How much there is to divide.
 #[derive(Clone, Copy)]
 pub(super) enum Load {
-    Bodies(usize),
+    Disks(usize),
+    Spheres(usize),
     Processes(usize),
 }
 
 impl Load {
+    pub fn bodies<const D: usize>(count: usize) -> Self {
+        if D == 2 { Self::Disks(count) } else { Self::Spheres(count) }
+    }
     /// The most threads that each gain more than they cost. The shares are where two threads
     /// overtook one; `docs/performance.md` has the figures.
     fn useful_threads(self) -> usize {
         match self {
-            Self::Bodies(count) => count / 1500,
-            Self::Processes(count) => count / 1000,
+            Self::Disks(count) => count / 750,
+            Self::Spheres(count) => count / 2700,
+            Self::Processes(count) => count / 1500,
         }
     }
 }
@@ -49,16 +54,22 @@ impl Plan {
         let sectors = wished.unwrap_or(threads);
         let schedule = if run.mode == Mode::TimeWarp || threads.min(sectors) > 1 {
             let mut optimism = Optimism::new(threads, run.rollback);
-            if let Some(timing) = run.seeded {
-                Schedule::Seeded(optimism, timing)
-            } else {
+            if run.seeded.is_none() {
                 optimism.share_cores(cores());
-                Schedule::Threads(optimism)
             }
+            let (Load::Disks(members) | Load::Spheres(members) | Load::Processes(members)) = load;
+            optimism.share_members(members);
+            run.seeded
+                .map_or(Schedule::Threads(optimism), |timing| Schedule::Seeded(optimism, timing))
         } else {
             Schedule::Sequential
         };
-        let division = Division { sectors, schedule, instructions: instructions(run.vectors)? };
+        let division = Division {
+            sectors,
+            schedule,
+            firm: run.mode == Mode::TimeWarp,
+            instructions: instructions(run.vectors)?,
+        };
         Ok(Self {
             division,
             notes: Vec::new(),
@@ -72,17 +83,18 @@ impl Plan {
         if self.insisted && sectors < wished {
             self.notes.push(format!("there is room for {sectors} of the {wished} sectors"));
         }
+        self.division.schedule = self.division.schedule_for(sectors);
         let workers = self.division.schedule.workers();
         if self.insisted && sectors < workers {
             self.notes.push(format!(
-                "each thread needs a sector, so {sectors} of the {workers} will run"
+                "each worker needs a sector, so {sectors} of the {workers} will run"
             ));
         }
     }
 
     /// The summary's `engine`, before anything has run.
     pub fn engine(&self) -> Engine {
-        let Division { sectors, schedule, instructions } = self.division;
+        let Division { sectors, schedule, instructions, .. } = self.division;
         Engine {
             mode: if matches!(schedule, Schedule::Sequential) { "sequential" } else { "timewarp" },
             threads: schedule.workers().min(sectors),

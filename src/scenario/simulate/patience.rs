@@ -11,14 +11,20 @@ use crate::space::{Boundary, Particle, Space, Vector};
 
 /// It waits this many times as long as a collision can be expected to take.
 const PATIENCE: f64 = 1000.0;
-/// Bodies that drift along together are taken to close at no less than this share of their speed,
-/// which bounds the work of waiting.
-const LEAST_CLOSING: f64 = 0.01;
+/// But no longer than it takes the bodies to cross the box this many times between them, which is
+/// some seconds of work.
+const MOST_CROSSINGS: f64 = 3e6;
+/// It gives up on bodies that drift round a periodic box together, and close at under this share of
+/// that speed. A cooling gas comes to that, and each of its collisions then costs more than the last.
+const LEAST_CLOSING: f64 = 1e-3;
+/// It waits no later than the latest `until`. Bodies that take longer are so slow that the squares
+/// of their speeds would soon underflow.
+const LATEST: f64 = 1e100;
 
 pub(super) struct Patience<const D: usize> {
     boundary: [Boundary; D],
-    /// How far bodies fly before a collision can be expected: across the box, or further if they are
-    /// small and few.
+    diagonal: f64,
+    /// How far bodies may close on each other before it gives up.
     distance: f64,
     deadline: f64,
 }
@@ -33,8 +39,10 @@ impl<const D: usize> Patience<D> {
         let cross_section = if D == 2 { 2.0 * diameter } else { PI * diameter * diameter };
         let pairs = count * (count - 1.0) / 2.0;
         let free_path = size.0.iter().product::<f64>() / (pairs * cross_section);
-        let distance = if pairs > 0.0 { size.norm().max(free_path) } else { 0.0 };
-        Self { boundary: space.boundary, distance, deadline: 0.0 }
+        let diagonal = size.norm();
+        let furthest = (PATIENCE * free_path).min(MOST_CROSSINGS / count * diagonal);
+        let distance = if pairs > 0.0 { furthest.max(PATIENCE * diagonal) } else { 0.0 };
+        Self { boundary: space.boundary, diagonal, distance, deadline: 0.0 }
     }
 
     pub fn deadline(&self) -> f64 {
@@ -55,9 +63,17 @@ impl<const D: usize> Patience<D> {
                 Boundary::Open => {}
             }
         }
-        let wait = PATIENCE * self.distance / closing.max(LEAST_CLOSING * drift);
-        let deadline = (world.totals().tally.last_collision + wait).min(f64::MAX);
-        closing > 0.0 && deadline > std::mem::replace(&mut self.deadline, deadline)
+        // With no wall or period to turn them back, bodies run out of events by themselves.
+        let bounded = self.boundary != [Boundary::Open; D];
+        let end = if bounded {
+            world.totals().tally.last_collision + self.distance / closing
+        } else {
+            LATEST
+        };
+        let next_look = self.deadline + PATIENCE * self.diagonal / drift;
+        let deadline = end.min(next_look).min(LATEST);
+        closing > LEAST_CLOSING * drift
+            && deadline > std::mem::replace(&mut self.deadline, deadline)
     }
 }
 

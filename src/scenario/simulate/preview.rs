@@ -62,11 +62,8 @@ impl Scenario {
     fn preview_bodies<const D: usize>(&self, bodies: &Bodies) -> Result<Preview, Error> {
         let start = bodies.place::<D>(self.seed)?;
         let (particles, count) = (&start.particles, start.particles.len());
-        let mut plan = Plan::new(self, Load::Bodies(count))?;
-        let reach = particles.iter().map(|particle| 2.0 * particle.radius).fold(0.0, f64::max);
-        plan.fit(
-            plan.division.sectors_for(&start.space, reach, count, |body| particles[body].position),
-        );
+        let mut plan = Plan::new(self, Load::bodies::<D>(count))?;
+        plan.fit(plan.division.sectors_for(&start.space, particles));
         plan.notes.splice(0..0, start.notes);
         Ok(Preview {
             dimensions: Some(D),
