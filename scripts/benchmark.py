@@ -42,7 +42,7 @@ class Fluid:
 
     @property
     def collisions(self) -> int:
-        return self.length or max(1_500_000, 3 * self.count)
+        return self.length or 1_500_000
 
     def __str__(self) -> str:
         return f"{self.count:,} {'spheres' if self.dimensions == 3 else 'disks'} at {self.packing}"

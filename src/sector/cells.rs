@@ -229,12 +229,13 @@ impl<const D: usize> Cells<D> {
         let block = &self.cells[corner..][..=offset_in_block(cells - 1, steps)];
         let gathered = &mut self.gathered[..ROOM];
         let mut count = usize::from(keep_first);
-        let mut row = |first: usize| {
-            for cell in first..first + 3 {
-                // SAFETY: the last cell's offset is the largest, and `block` reaches it. No count is
-                // over `CROWDED`, so `ROOM` holds every copy. Checks here would add a third to this loop.
-                unsafe {
-                    let occupants = &block.get_unchecked(offset_in_block(cell, steps)).0;
+        let mut copy_row = |row: usize| {
+            // SAFETY: the last cell's offset is the largest, and `block` reaches it. No count is
+            // over `CROWDED`, so `ROOM` holds every copy. Checks would add half to this loop.
+            unsafe {
+                let row = block.get_unchecked(offset_in_block(3 * row, steps)..);
+                for cell in 0..3 {
+                    let occupants = &row.get_unchecked(cell * steps[N - 1]).0;
                     gathered
                         .get_unchecked_mut(count..count + INLINE + 1)
                         .copy_from_slice(occupants);
@@ -242,8 +243,9 @@ impl<const D: usize> Cells<D> {
                 }
             }
         };
+        // In threes, the loops are unrolled.
         for plane in 0..cells.div_ceil(9) {
-            (0..(cells / 3).min(3)).for_each(|line| row(9 * plane + 3 * line));
+            (0..(cells / 3).min(3)).for_each(|row| copy_row(3 * plane + row));
         }
         if count < CROWDED as usize { count } else { self.gather_crowds(corner, steps, keep_first) }
     }
