@@ -95,7 +95,9 @@ impl Throttle {
             if share > THRASHING { (rounds, rounds.saturating_mul(2)) } else { (0, CAUTION) };
         if share > UNDO_TARGET {
             self.lead = (self.lead * 0.85).max(self.least_lead);
-        } else if self.held_back || share < UNDO_TARGET / 4.0 {
+        } else if share < UNDO_TARGET / 4.0 {
+            self.lead = (self.lead * 1.3).min(self.most_lead);
+        } else if self.held_back {
             self.lead = (self.lead * 1.15).min(self.most_lead);
         }
         if clock > then && clock.is_finite() && executed > 0.0 {
