@@ -1,10 +1,9 @@
 //! Finding a body's next event.
 //!
 //! The quick way looks only for the earliest time, through the backlog. Where times tie, or the box
-//! is so narrow that several images matter, the careful way compares whole keys. Both drop a contact
-//! that
-//! sorts before the `floor`, the event that prompted the prediction: it can only come of
-//! contradictory speculation, and would undo its own cause for ever.
+//! is so narrow that several images matter, the careful way compares whole keys. Both drop a
+//! contact that sorts before the `floor`, the event that prompted the prediction: it can only come
+//! of contradictory speculation, and would undo its own cause for ever.
 
 use std::array::from_fn;
 

@@ -10,6 +10,7 @@ mod lanes;
 mod pairs;
 mod particle;
 mod partition;
+mod spread;
 mod vector;
 
 pub(crate) use boundary::{Boundary, Space, ball_volume};

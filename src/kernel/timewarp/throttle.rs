@@ -104,7 +104,8 @@ impl Throttle {
             self.window = self.lead * (clock - then) / executed;
         }
         self.ran = 0;
-        self.interval = INTERVAL.min(2 * self.interval);
+        // Stragglers come up to a lead late, and in bursts if the worker shares a core.
+        self.interval = INTERVAL.max((4.0 * self.lead) as u32).min(2 * self.interval);
         self.held_back = false;
     }
 }
