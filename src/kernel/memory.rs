@@ -70,21 +70,18 @@ impl<T: Copy> HugeVec<T> {
     #[inline(always)]
     pub fn push(&mut self, item: T) {
         if self.len == self.layout.size() / size_of::<T>() {
-            self.reserve(self.len / 2 + 1);
+            self.grow();
         }
         // SAFETY: `len` is below the capacity.
         unsafe { self.start.add(self.len).write(item) };
         self.len += 1;
     }
 
-    /// Makes room for `more` items.
     #[cold]
-    pub fn reserve(&mut self, more: usize) {
-        if self.len + more > self.layout.size() / size_of::<T>() {
-            let mut larger = Self::with_capacity(self.len + more);
-            larger.extend(self.iter().copied());
-            *self = larger;
-        }
+    fn grow(&mut self) {
+        let mut larger = Self::with_capacity(self.len + self.len / 2 + 1);
+        larger.extend(self.iter().copied());
+        *self = larger;
     }
 }
 

@@ -15,6 +15,9 @@ pub(super) const MOST_BODIES: u64 = (1 << 31) - 1;
 pub(super) const MOST_THREADS: u64 = 1024;
 pub(super) const MOST_SECTORS: u64 = 4096;
 pub(super) const MOST_FRAMES: f64 = 1e6;
+/// The latest `until`, and the end of any wait for collisions. Bodies that take longer are so slow
+/// that the squares of their speeds would soon underflow.
+pub(super) const LATEST_TIME: f64 = 1e100;
 
 /// The overlap that counts as touching, as a share of the contact distance. It is a millionth, and
 /// a little more so that a millionth written in decimals passes.
@@ -40,7 +43,7 @@ pub(super) const MASS: Bounds = LENGTH;
 /// Of a position or a velocity. It may be as near to 0 as it likes.
 pub(super) const COMPONENT: Bounds = Bounds { least: -1e50, ..LENGTH };
 pub(super) const THERMAL_SPEED: Bounds = RADIUS;
-pub(super) const INTERVAL: Bounds = Bounds { least: 1e-100, most: 1e100, or_zero: false };
+pub(super) const INTERVAL: Bounds = Bounds { least: 1e-100, most: LATEST_TIME, or_zero: false };
 pub(super) const TIME: Bounds = Bounds { or_zero: true, ..INTERVAL };
 pub(super) const TEMPERATURE: Bounds = TIME;
 pub(super) const SHARE: Bounds = Bounds { least: 0.0, most: 1.0, or_zero: false };

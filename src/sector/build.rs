@@ -33,6 +33,7 @@ impl Division {
     pub fn schedule_for(&self, sectors: usize) -> Schedule {
         if sectors > 1 || self.firm { self.schedule } else { Schedule::Sequential }
     }
+
     /// The sectors that fit these bodies.
     pub fn sectors_for<const D: usize>(
         &self,
@@ -59,14 +60,8 @@ impl Division {
         };
         let sample: Vec<_> =
             (0..count.min(SAMPLE)).map(|step| space.wrap(ball(pick(step)).0)).collect();
-        let corner = |pick: fn(Vector<D>, Vector<D>) -> Vector<D>| {
-            sample.iter().copied().reduce(pick).unwrap_or(Vector::ZERO)
-        };
-        let sizes = Sizes::new(
-            (0..count).map(|body| ball(body).1),
-            space,
-            corner(Vector::max) - corner(Vector::min),
-        );
+        let (low, high) = Vector::bounds(sample.iter().copied());
+        let sizes = Sizes::new((0..count).map(|body| ball(body).1), space, high - low);
         let sectors = if sizes.wide.is_some() { 1 } else { self.sectors };
         let fit = |slabs| Grid::fit(space, sizes.reach, count, &sample, slabs);
         let finest = fit([1; D]);
@@ -155,7 +150,6 @@ impl<'m, M: Model<D>, const D: usize> Sector<'m, M, D> {
             wide,
             tests,
             backlog: Backlog::new(),
-
             queue,
             first,
             clock: at,

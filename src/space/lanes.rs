@@ -110,6 +110,5 @@ impl Doubles for f64 {
 impl Singles for f32 {
     inlined! {
         fn either(a: bool, b: bool) -> bool = a | b;
-
     }
 }

@@ -48,6 +48,12 @@ impl<const D: usize> Vector<D> {
         Self::from_fn(|axis| self[axis].max(other[axis]))
     }
 
+    /// The least and the greatest components of these vectors; with none, they are infinite.
+    pub fn bounds(vectors: impl Iterator<Item = Self>) -> (Self, Self) {
+        let none = (Self([f64::INFINITY; D]), Self([f64::NEG_INFINITY; D]));
+        vectors.fold(none, |(low, high), vector| (low.min(vector), high.max(vector)))
+    }
+
     pub fn norm(self) -> f64 {
         self.norm_squared().sqrt()
     }

@@ -10,7 +10,6 @@ use super::frames::{Camera, particles_at};
 use super::patience::Patience;
 use super::{Audience, Frame, Happening};
 use crate::Error;
-
 use crate::kernel::{Cause, Fault, Goal, Key};
 use crate::measure::{Kinetics, digest_particles, packing_fraction};
 use crate::models::{Collisions, Tally};

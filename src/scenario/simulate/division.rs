@@ -21,6 +21,7 @@ impl Load {
     pub fn bodies<const D: usize>(count: usize) -> Self {
         if D == 2 { Self::Disks(count) } else { Self::Spheres(count) }
     }
+
     /// The most threads that each gain more than they cost. The shares are where two threads
     /// overtook one; `docs/performance.md` has the figures.
     fn useful_threads(self) -> usize {

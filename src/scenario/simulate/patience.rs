@@ -6,6 +6,7 @@
 use std::f64::consts::PI;
 
 use crate::models::Collisions;
+use crate::scenario::limits::LATEST_TIME;
 use crate::sector::World;
 use crate::space::{Boundary, Particle, Space, Vector};
 
@@ -17,9 +18,6 @@ const MOST_CROSSINGS: f64 = 3e6;
 /// It gives up on bodies that drift round a periodic box together, and close at under this share of
 /// that speed. A cooling gas comes to that, and each of its collisions then costs more than the last.
 const LEAST_CLOSING: f64 = 1e-3;
-/// It waits no later than the latest `until`. Bodies that take longer are so slow that the squares
-/// of their speeds would soon underflow.
-const LATEST: f64 = 1e100;
 
 pub(super) struct Patience<const D: usize> {
     boundary: [Boundary; D],
@@ -34,7 +32,7 @@ impl<const D: usize> Patience<D> {
         let solid = particles.iter().filter(|particle| particle.radius > 0.0);
         let count = solid.clone().count() as f64;
         let diameter = 2.0 * solid.clone().map(|particle| particle.radius).sum::<f64>() / count;
-        let (low, high) = bounds(solid.map(|particle| particle.position));
+        let (low, high) = Vector::bounds(solid.map(|particle| particle.position));
         let size = Vector::<D>::from_fn(|axis| space.size[axis].max(high[axis] - low[axis]));
         let cross_section = if D == 2 { 2.0 * diameter } else { PI * diameter * diameter };
         let pairs = count * (count - 1.0) / 2.0;
@@ -52,7 +50,7 @@ impl<const D: usize> Patience<D> {
     /// Sets a later deadline, if there is reason to. The world has paused at the present one.
     pub fn renew(&mut self, world: &World<Collisions<D>, D>) -> bool {
         let solid = world.bodies().map(|body| body.flight).filter(|flight| flight.radius > 0.0);
-        let (low, high) = bounds(solid.map(|flight| flight.velocity));
+        let (low, high) = Vector::bounds(solid.map(|flight| flight.velocity));
         let (mut closing, mut drift) = (0.0f64, 0.0f64);
         for axis in 0..D {
             let speed = high[axis].max(-low[axis]);
@@ -68,16 +66,11 @@ impl<const D: usize> Patience<D> {
         let end = if bounded {
             world.totals().tally.last_collision + self.distance / closing
         } else {
-            LATEST
+            LATEST_TIME
         };
         let next_look = self.deadline + PATIENCE * self.diagonal / drift;
-        let deadline = end.min(next_look).min(LATEST);
+        let deadline = end.min(next_look).min(LATEST_TIME);
         closing > LEAST_CLOSING * drift
             && deadline > std::mem::replace(&mut self.deadline, deadline)
     }
-}
-
-fn bounds<const D: usize>(vectors: impl Iterator<Item = Vector<D>>) -> (Vector<D>, Vector<D>) {
-    let none = (Vector([f64::INFINITY; D]), Vector([f64::NEG_INFINITY; D]));
-    vectors.fold(none, |(low, high), vector| (low.min(vector), high.max(vector)))
 }
