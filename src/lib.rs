@@ -19,6 +19,7 @@ mod formats;
 mod kernel;
 mod measure;
 mod models;
+mod random;
 mod scenario;
 mod sector;
 mod space;
@@ -27,6 +28,8 @@ mod sync;
 
 pub use error::{Error, ErrorKind};
 pub use models::{Context, Finished, LogicalProcess, Network};
+pub use models::{Encounter, Environment, Mediator};
+pub use random::Random;
 pub use scenario::{
     Engine, Observer, Physics, Preview, Progress, RollbackSizes, Scenario, Summary,
 };

@@ -3,8 +3,10 @@
 mod classic;
 mod collisions;
 mod phold;
+mod sensing;
 
 pub use classic::{Context, Finished, LogicalProcess, Network};
 pub(crate) use classic::{Handled, Running};
 pub(crate) use collisions::{Ball, Collisions, Tally};
 pub(crate) use phold::{Phold, PholdProcess};
+pub use sensing::{Encounter, Environment, Mediator};

@@ -15,7 +15,6 @@ mod packing;
 mod random;
 mod relax;
 mod sites;
-mod streams;
 #[cfg(test)]
 mod tests;
 mod velocities;

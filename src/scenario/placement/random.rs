@@ -2,10 +2,10 @@
 
 use rand::RngExt;
 
-use super::streams::{Purpose, Stream, stream};
 use super::{Batch, Room, count, margin, packing};
 use crate::Error;
 use crate::error::figure;
+use crate::random::{Purpose, Stream, stream};
 use crate::space::{Space, Vector};
 
 /// Tries allowed for each body, on average. Equal spheres need about 35 at packing 0.3.

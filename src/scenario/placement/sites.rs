@@ -8,10 +8,10 @@ use rand::RngExt;
 
 use super::grid::Grid;
 use super::lattice::Lattice;
-use super::streams::{Purpose, signed_unit, stream};
 use super::{Batch, Room, count, packing, relax};
 use crate::Error;
 use crate::error::figure;
+use crate::random::{Purpose, signed_unit, stream};
 use crate::scenario::limits::TOUCHING;
 use crate::space::Vector;
 

@@ -2,7 +2,7 @@
 
 use rand::{RngExt, SeedableRng};
 
-use super::streams::Stream;
+use crate::random::Stream;
 use crate::scenario::settings::Subject;
 use crate::scenario::start::Start;
 use crate::space::{Boundary, Particle, Vector};

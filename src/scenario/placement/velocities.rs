@@ -2,8 +2,8 @@
 
 use rayon::prelude::*;
 
-use super::streams::{Purpose, normal_pair, stream};
 use super::{CHUNK, to_vector};
+use crate::random::{Purpose, normal_pair, stream};
 use crate::scenario::settings::{Bodies, Group};
 use crate::scenario::start::Start;
 use crate::space::{Boundary, Particle, Vector};
