@@ -10,6 +10,8 @@ mod lanes;
 mod pairs;
 mod particle;
 mod partition;
+#[allow(dead_code)]
+mod shapes;
 mod spread;
 mod vector;
 
@@ -20,4 +22,6 @@ pub(crate) use grid::{Cell, Face, Grid, Place};
 pub(crate) use pairs::{Earliest, Instructions, PADDING, PairTests, Sketch, Sketcher};
 pub(crate) use particle::Particle;
 pub(crate) use partition::Partition;
+#[allow(unused_imports)]
+pub(crate) use shapes::{Rotation, Shape, no_later};
 pub(crate) use vector::{Vector, per_axis};
