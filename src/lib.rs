@@ -27,6 +27,7 @@ mod study;
 mod sync;
 
 pub use error::{Error, ErrorKind};
+pub use models::{Agreement, Design, Fitted, Quality, Trial, Trials};
 pub use models::{Context, Finished, LogicalProcess, Network};
 pub use models::{Encounter, Environment, Mediator};
 pub use random::Random;

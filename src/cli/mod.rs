@@ -6,6 +6,7 @@ mod check;
 mod compare;
 mod console;
 mod failure;
+mod fit;
 mod flags;
 mod init;
 mod interrupt;
@@ -45,6 +46,8 @@ enum Command {
     Init(init::Init),
     /// Time sequential and Time Warp runs of a scenario, and verify that they agree
     Compare(compare::Compare),
+    /// Fit a sensor's mediator to the trials of a detailed detector
+    Fit(fit::Fit),
     /// Answer a question that takes many runs
     #[command(subcommand)]
     Study(study::Study),
@@ -58,6 +61,7 @@ pub fn main() -> ExitCode {
         Command::Check(command) => command.execute(&mut console),
         Command::Init(command) => command.execute(&mut console),
         Command::Compare(command) => command.execute(&mut console),
+        Command::Fit(command) => command.execute(&mut console),
         Command::Study(command) => command.execute(&mut console),
     };
     match outcome {

@@ -9,4 +9,6 @@ pub use classic::{Context, Finished, LogicalProcess, Network};
 pub(crate) use classic::{Handled, Running};
 pub(crate) use collisions::{Ball, Collisions, Tally};
 pub(crate) use phold::{Phold, PholdProcess};
+pub(crate) use sensing::Hazard;
+pub use sensing::{Agreement, Design, Fitted, Quality, Trial, Trials};
 pub use sensing::{Encounter, Environment, Mediator};

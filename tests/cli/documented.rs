@@ -50,7 +50,7 @@ fn every_config_is_a_starter_that_runs() {
 }
 
 /// The arguments of each `carom` command in a page's code blocks.
-fn commands(page: &str) -> Vec<String> {
+pub fn commands(page: &str) -> Vec<String> {
     let blocks: String = page.replace("\\\n", " ").split("```").skip(1).step_by(2).collect();
     let commands = blocks.lines().flat_map(|line| line.split(" && ")).filter_map(|command| {
         let command = command.trim_start_matches(['$', ' ']).split(" #").next()?;

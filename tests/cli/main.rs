@@ -4,4 +4,5 @@ mod commands;
 mod documented;
 mod failures;
 mod files;
+mod fit;
 mod sandbox;
