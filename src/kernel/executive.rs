@@ -104,6 +104,18 @@ impl<P: Process> Executive<P> {
         self.stations().into_iter().map(|station| &station.process)
     }
 
+    /// Changes each process from outside, at the last pause, which is the key that `change` is given.
+    pub fn edit(&mut self, mut change: impl FnMut(&mut P, Key)) {
+        let at = self.paused_at;
+        let visit = |station: &mut Station<P>| change(&mut station.process, at);
+        match &mut self.crew {
+            Crew::Sequential(stations) => stations.iter_mut().for_each(visit),
+            Crew::TimeWarp(workers, _) => {
+                workers.iter_mut().flat_map(|worker| worker.stations_to_edit(at)).for_each(visit)
+            }
+        }
+    }
+
     pub fn into_processes(self) -> Vec<P> {
         let stations = match self.crew {
             Crew::Sequential(stations) => stations,

@@ -29,7 +29,7 @@ pub(crate) fn prefetch<T>(items: &[T], index: usize) {
 
 /// A growing array that lies on huge pages once it is large. A `Vec` cannot be made to start on
 /// one.
-pub(crate) struct HugeVec<T: Copy> {
+pub(crate) struct HugeVec<T> {
     /// Allocated with `layout`; the first `len` items are initialised.
     start: NonNull<T>,
     layout: Layout,
@@ -37,11 +37,11 @@ pub(crate) struct HugeVec<T: Copy> {
 }
 
 // SAFETY: it owns its items, as a `Vec` does.
-unsafe impl<T: Copy + Send> Send for HugeVec<T> {}
+unsafe impl<T: Send> Send for HugeVec<T> {}
 // SAFETY: shared references give only shared access to the items.
-unsafe impl<T: Copy + Sync> Sync for HugeVec<T> {}
+unsafe impl<T: Sync> Sync for HugeVec<T> {}
 
-impl<T: Copy> HugeVec<T> {
+impl<T> HugeVec<T> {
     pub fn with_capacity(capacity: usize) -> Self {
         const { assert!(size_of::<T>() > 0) };
         let layout = Layout::array::<T>(capacity.max(1)).expect("an array that fits in memory");
@@ -61,7 +61,10 @@ impl<T: Copy> HugeVec<T> {
         Self { start: start.cast(), layout, len: 0 }
     }
 
-    pub fn filled(item: T, len: usize) -> Self {
+    pub fn filled(item: T, len: usize) -> Self
+    where
+        T: Clone,
+    {
         let mut filled = Self::with_capacity(len);
         filled.extend(std::iter::repeat_n(item, len));
         filled
@@ -80,18 +83,21 @@ impl<T: Copy> HugeVec<T> {
     #[cold]
     fn grow(&mut self) {
         let mut larger = Self::with_capacity(self.len + self.len / 2 + 1);
-        larger.extend(self.iter().copied());
+        // SAFETY: the larger array has room and is another allocation. The items move to it, so
+        // this one must not drop them.
+        unsafe { self.start.copy_to_nonoverlapping(larger.start, self.len) };
+        larger.len = std::mem::take(&mut self.len);
         *self = larger;
     }
 }
 
-impl<T: Copy> Extend<T> for HugeVec<T> {
+impl<T> Extend<T> for HugeVec<T> {
     fn extend<I: IntoIterator<Item = T>>(&mut self, items: I) {
         items.into_iter().for_each(|item| self.push(item));
     }
 }
 
-impl<T: Copy> Deref for HugeVec<T> {
+impl<T> Deref for HugeVec<T> {
     type Target = [T];
 
     #[inline(always)]
@@ -101,7 +107,7 @@ impl<T: Copy> Deref for HugeVec<T> {
     }
 }
 
-impl<T: Copy> DerefMut for HugeVec<T> {
+impl<T> DerefMut for HugeVec<T> {
     #[inline(always)]
     fn deref_mut(&mut self) -> &mut [T] {
         // SAFETY: the first `len` items are initialised, and `self` is borrowed exclusively.
@@ -109,10 +115,13 @@ impl<T: Copy> DerefMut for HugeVec<T> {
     }
 }
 
-impl<T: Copy> Drop for HugeVec<T> {
+impl<T> Drop for HugeVec<T> {
     fn drop(&mut self) {
-        // SAFETY: this is the allocation and its layout; `Copy` items need no dropping.
-        unsafe { dealloc(self.start.as_ptr().cast(), self.layout) }
+        // SAFETY: the items are initialised and not used again; this is the allocation's layout.
+        unsafe {
+            std::ptr::drop_in_place::<[T]>(&mut **self);
+            dealloc(self.start.as_ptr().cast(), self.layout);
+        }
     }
 }
 
@@ -126,5 +135,14 @@ mod tests {
         array.extend(0..400_000u64);
         assert!(array.iter().copied().eq(0..400_000));
         assert_eq!(array.as_ptr() as usize % HUGE_PAGE, 0);
+    }
+
+    #[test]
+    fn each_item_is_dropped_once() {
+        let (shared, mut array) = (std::sync::Arc::new(()), HugeVec::with_capacity(0));
+        array.extend(std::iter::repeat_n(shared.clone(), 100));
+        assert_eq!(std::sync::Arc::strong_count(&shared), 101);
+        drop(array);
+        assert_eq!(std::sync::Arc::strong_count(&shared), 1);
     }
 }

@@ -20,7 +20,7 @@ mod transport;
 pub(crate) use executive::{Executive, Schedule};
 pub(crate) use key::{Class, Key};
 pub(crate) use pause::{Goal, Observer, Pause};
-pub(crate) use process::{Cause, Effects, Fault, Outcome, Process, ProcessId, Site};
+pub(crate) use process::{Cause, EVERYWHERE, Effects, Fault, Outcome, Process, ProcessId, Site};
 pub(crate) use queue::EventQueue;
 pub(crate) use station::Counts;
 pub(crate) use timewarp::{Optimism, Rollback};

@@ -9,6 +9,10 @@ pub(crate) type ProcessId = u32;
 /// process calls a site by the same number.
 pub(crate) type Site = u32;
 
+/// The site of a write that any event may read. It is next to every site, so a process that has such
+/// writes must visit it from `around`.
+pub(crate) const EVERYWHERE: Site = Site::MAX;
+
 /// A logical process: state, events of its own, and messages from others.
 ///
 /// Under Time Warp a process may be handed messages that contradict each other, which
@@ -18,7 +22,7 @@ pub(crate) trait Process: Send + Sized {
     /// What restores one write.
     type Saved: Send;
     /// What listeners hear of an event.
-    type Report: Copy + Send;
+    type Report: Clone + Send;
 
     /// The most events to run between looks at the mail. A look costs about a microsecond, so this
     /// is the number that take some fifty.

@@ -6,12 +6,14 @@ use rayon::prelude::*;
 
 use super::backlog::Backlog;
 use super::cells::Cells;
-use super::region::{Map, Region};
+use super::region::{Map, Region, Spot};
 use super::roster::{Placed, Roster, Ticket};
 use super::sizes::Sizes;
+use super::template::Template;
+use super::wide::is_wide;
 use super::{Body, Effort, Model, Sector};
 use crate::kernel::{EventQueue, Key, Process, Schedule};
-use crate::space::{Grid, Instructions, PairTests, Particle, Partition, Sketcher, Space, Vector};
+use crate::space::{Grid, Instructions, PairTests, Partition, Sketcher, Space, Vector};
 
 /// Bodies looked at to fit the grid and the sectors, so that a layer's share is known to a percent.
 const SAMPLE: usize = 1 << 16;
@@ -34,23 +36,24 @@ impl Division {
         if sectors > 1 || self.firm { self.schedule } else { Schedule::Sequential }
     }
 
-    /// The sectors that fit these bodies.
-    pub fn sectors_for<const D: usize>(
+    /// The sectors that fit these bodies at the start.
+    pub fn sectors_for<M: Model<D>, const D: usize>(
         &self,
+        model: &M,
         space: &Space<D>,
-        particles: &[Particle<D>],
+        bodies: &[Body<M::State, D>],
     ) -> usize {
-        let ball = |body: usize| (particles[body].position, particles[body].radius);
-        self.map(space, particles.len(), ball).partition.sectors()
+        self.map(model, space, bodies, 0.0).partition.sectors()
     }
 
-    /// For `count` bodies, of which `ball` gives the position and the radius.
-    fn map<const D: usize>(
+    fn map<M: Model<D>, const D: usize>(
         &self,
+        model: &M,
         space: &Space<D>,
-        count: usize,
-        ball: impl Fn(usize) -> (Vector<D>, f64),
+        bodies: &[Body<M::State, D>],
+        time: f64,
     ) -> Map<D> {
+        let count = bodies.len();
         // Stepping by the golden ratio cannot fall in with a lattice's period.
         let pick = |step: usize| match count {
             ..=SAMPLE => step,
@@ -58,17 +61,26 @@ impl Division {
                 ((u64::from((step as u32).wrapping_mul(0x9e37_79b9)) * count as u64) >> 32) as usize
             }
         };
-        let sample: Vec<_> =
-            (0..count.min(SAMPLE)).map(|step| space.wrap(ball(pick(step)).0)).collect();
+        let sample: Vec<_> = (0..count.min(SAMPLE))
+            .map(|step| space.wrap(bodies[pick(step)].flight.position_at(time)))
+            .collect();
         let (low, high) = Vector::bounds(sample.iter().copied());
-        let sizes = Sizes::new((0..count).map(|body| ball(body).1), space, high - low);
-        let sectors = if sizes.wide.is_some() { 1 } else { self.sectors };
+        let sizes = if M::BALLS {
+            Sizes::of_balls(bodies.iter().map(|body| body.flight.radius), space, high - low)
+        } else {
+            let reach = |body| model.cover(body).map_or(model.reach(body), |_| f64::INFINITY);
+            Sizes::of_reaches(bodies.iter().map(Body::view).map(reach).collect(), space, high - low)
+        };
+        // Every write to a wide body brings the sectors into step.
+        let in_step = sizes.giants.is_some() || (!self.firm && 4 * sizes.wide > count);
+        let sectors = if in_step { 1 } else { self.sectors };
         let fit = |slabs| Grid::fit(space, sizes.reach, count, &sample, slabs);
         let finest = fit([1; D]);
         let grid = if sectors == 1 { finest } else { fit(Partition::slabs(&finest, sectors)) };
         let cells: Vec<_> = sample.iter().map(|&point| grid.locate(point).cell).collect();
-        let partition = Partition::new(&grid, Partition::slabs(&grid, sectors), &cells);
-        Map { grid, partition, sizes, depth_limit: Key::depth_limit(count) }
+        let partition = Partition::new(&grid, Partition::slabs(&grid, sectors), &cells, !M::BALLS);
+        let travel = Vector::from_fn(|axis| 2.0 * grid.widest(axis));
+        Map { grid, partition, sizes, travel, depth_limit: Key::depth_limit(count) }
     }
 }
 
@@ -81,12 +93,12 @@ pub(super) fn build<'m, M: Model<D>, const D: usize>(
     at: Key,
 ) -> Vec<Sector<'m, M, D>> {
     let position = |body: usize| bodies[body].flight.position_at(at.time());
-    let map = Arc::new(
-        division.map(space, bodies.len(), |body| (position(body), bodies[body].flight.radius)),
-    );
+    let map = Arc::new(division.map(model, space, &bodies, at.time()));
     let Extent { speed, corners } = Extent::of(&bodies, space, at.time());
     let sketcher = Sketcher::new(space, at.time(), map.sizes.reach, speed, corners);
     let (grid, sectors) = (&map.grid, map.partition.sectors());
+
+    let wide = |body: usize| is_wide(model, map.sizes.reach, bodies[body].view());
 
     // For each run of bodies, those that each sector sees, with the numbers of their cells.
     let deal = |first: usize| {
@@ -94,7 +106,11 @@ pub(super) fn build<'m, M: Model<D>, const D: usize>(
         for body in first..bodies.len().min(first + DEAL) {
             let cell = grid.locate(position(body)).cell;
             let card = u64::from(grid.number(cell)) << 32 | body as u64;
-            map.partition.viewers(grid, cell, |sector| hands[sector as usize].push(card));
+            if wide(body) {
+                hands.iter_mut().for_each(|hand| hand.push(card));
+            } else {
+                map.partition.viewers(grid, cell, |sector| hands[sector as usize].push(card));
+            }
         }
         hands
     };
@@ -108,7 +124,12 @@ pub(super) fn build<'m, M: Model<D>, const D: usize>(
         let mut roster = Roster::with_capacity(hand.len() + hand.len() / 4);
         for body in hand.into_iter().map(|card| card as u32 as usize) {
             let place = grid.locate(position(body));
-            roster.enrol(&Placed { body: bodies[body], place }, region.find(place.cell));
+            let spot = region.find(place.cell);
+            let spot = if wide(body) { Spot::of_wide(spot.zone.is_own()) } else { spot };
+            let slot = roster.enrol(&Placed { body: bodies[body].clone(), place }, spot);
+            if !M::BALLS {
+                roster.publish(slot);
+            }
         }
         (region, roster)
     };
@@ -130,15 +151,23 @@ impl<'m, M: Model<D>, const D: usize> Sector<'m, M, D> {
         tests: PairTests<D>,
         at: Key,
     ) -> Self {
-        roster.sketch_new(&tests.sketcher);
-        let mut cells = Cells::new(region.stored(), region.strides);
-        for (slot, record) in (0..).zip(roster.records.iter()) {
-            region.copies(record.spot, |index| cells.insert(index, slot));
+        if M::BALLS {
+            roster.sketch_new(&tests.sketcher);
         }
-        let wide = roster
-            .slots()
-            .filter(|&slot| region.map.sizes.is_wide(roster.body(slot).flight.radius))
-            .collect();
+        let mut cells = Cells::new(region.stored(), region.strides);
+        let mut wide = Vec::new();
+        for (slot, record) in (0..).zip(roster.records.iter()) {
+            if record.spot.is_wide() {
+                wide.push(slot);
+            } else {
+                region.copies(record.spot, |index| cells.insert(index, slot));
+            }
+        }
+        let sizes = region.map.sizes;
+        let giants = sizes.giants.iter().flat_map(|_| roster.slots());
+        let giants =
+            giants.filter(|&slot| sizes.is_giant(roster.body(slot).flight.radius)).collect();
+        let template = Template::new(&region.map.grid, sizes.wide);
         let population = roster.lines.len();
         let (queue, first) = (EventQueue::with_capacity(3 * population), Ticket::default());
         let (tally, effort) = (model.new_tally(), Effort::default());
@@ -147,7 +176,8 @@ impl<'m, M: Model<D>, const D: usize> Sector<'m, M, D> {
             region,
             roster,
             cells,
-            wide,
+            giants,
+            template,
             tests,
             backlog: Backlog::new(),
             queue,
@@ -156,6 +186,7 @@ impl<'m, M: Model<D>, const D: usize> Sector<'m, M, D> {
             tally,
             effort,
         };
+        wide.into_iter().for_each(|slot| sector.lease_at(slot, at.time()));
         sector.roster.slots().for_each(|slot| sector.predict(slot, at));
         // The first look lays out the calendar, which is better done here, in parallel.
         sector.next_key(Key::NEVER);

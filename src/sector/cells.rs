@@ -95,6 +95,12 @@ impl<const D: usize> Cells<D> {
         }
     }
 
+    /// What was last gathered, and then what means nothing.
+    #[inline(always)]
+    pub fn gathered(&self) -> &[Slot] {
+        &self.gathered
+    }
+
     /// Padding alone.
     pub fn gather_nothing(&mut self, me: Slot) -> &[Slot] {
         self.padded(0, me)

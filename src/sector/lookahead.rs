@@ -68,15 +68,16 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
         {
             self.cells.prefetch_around(roster.record(record.partner).spot.index as usize);
         }
-        let Some(record) =
-            pending(3).filter(|it| roster.lines.len() > LARGE && it.spot.zone.is_own())
+        let Some(record) = pending(3)
+            .filter(|it| roster.lines.len() > LARGE && it.spot.zone.is_own() && !it.spot.is_wide())
         else {
             return;
         };
         let sketches = |slots: &[Slot]| {
-            slots[..slots.len() - PADDING]
-                .iter()
-                .for_each(|&slot| prefetch(&roster.sketches, slot as usize));
+            slots[..slots.len() - PADDING].iter().for_each(|&slot| match M::BALLS {
+                true => prefetch(&roster.sketches, slot as usize),
+                false => prefetch(&roster.lines, slot as usize),
+            });
         };
         if let Next::Crossing(face) = record.next {
             let to = self.region.find(self.region.map.grid.beyond(&record.place, face).cell);
@@ -87,7 +88,7 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
         }
         sketches(self.cells.gather_around(record.spot.index as usize, 0));
         let partner = roster.record(record.partner).spot;
-        if partner.zone.is_own() && roster.partner_is_unchanged(record) {
+        if partner.zone.is_own() && !partner.is_wide() && roster.partner_is_unchanged(record) {
             sketches(self.cells.gather_around(partner.index as usize, 0));
         }
     }

@@ -12,17 +12,22 @@
 mod backlog;
 mod build;
 mod cells;
+mod edit;
 mod events;
 mod lookahead;
 mod model;
 mod predict;
 mod region;
 mod roster;
+mod search;
 mod sizes;
+mod template;
+mod wide;
 mod world;
+mod writes;
 
 pub(crate) use build::Division;
-pub(crate) use model::{Body, Meeting, Model, Solo};
+pub(crate) use model::{Body, Meeting, Model, Neighbours, Prospect};
 pub(crate) use world::{Totals, World};
 
 use crate::kernel::{EventQueue, Key};
@@ -31,14 +36,17 @@ use backlog::Backlog;
 use cells::Cells;
 use region::Region;
 use roster::{Roster, Slot, Ticket};
+use template::Template;
 
 struct Sector<'m, M: Model<D>, const D: usize> {
     model: &'m M,
     region: Region<D>,
     roster: Roster<M::State, D>,
     cells: Cells<D>,
-    /// The bodies that are too wide for the cells to find.
-    wide: Vec<Slot>,
+    /// The balls that are too large for the cells to find.
+    giants: Vec<Slot>,
+    /// Where the wide bodies of any other model are.
+    template: Template<D>,
     tests: PairTests<D>,
     backlog: Backlog,
 

@@ -1,18 +1,14 @@
-//! Finding a body's next event.
+//! Replacing a body's pending event.
 //!
-//! The quick way looks only for the earliest time, through the backlog. Where times tie, or the box
-//! is so narrow that several images matter, the careful way compares whole keys. Both drop a
-//! contact that sorts before the `floor`, the event that prompted the prediction: it can only come
-//! of contradictory speculation, and would undo its own cause for ever.
-
-use std::array::from_fn;
+//! Balls go the quick way, which looks only for the earliest time, through the backlog. Where that
+//! leaves a doubt, and for other models, the search of one pair at a time takes over.
 
 use super::backlog::Prediction;
-use super::region::{Search, Spot, Zone};
-use super::roster::{Next, Placed, Roster, Slot};
-use super::{Meeting, Model, Sector};
+use super::region::{Search, Zone};
+use super::roster::{Next, Roster, Slot};
+use super::{Body, Meeting, Model, Sector};
 use crate::kernel::{Class, Key};
-use crate::space::{Contact, Earliest, Face, PADDING, Shift, Vector};
+use crate::space::{Contact, Earliest, Face, PADDING, Shift};
 
 /// A prediction may wait in the backlog for about this many events. With more, one of its contacts
 /// would too often be due by then, and cut the wait short.
@@ -29,13 +25,19 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
     /// neighbours only the partner can still come first, as long as that has not changed.
     #[inline(always)]
     pub(super) fn predict_after_crossing(&mut self, slot: Slot, face: Face, floor: Key) {
-        let known =
-            self.region.is_roomy && self.roster.partner_is_unchanged(self.roster.record(slot));
+        let record = self.roster.record(slot);
+        let known = self.region.is_roomy
+            && self.roster.partner_is_unchanged(record)
+            && !self.is_wide(record.partner);
         self.begin_prediction(slot, known.then_some(face), floor);
     }
 
     #[inline(never)]
     fn begin_prediction(&mut self, slot: Slot, only_beyond: Option<Face>, floor: Key) {
+        if !M::BALLS {
+            self.effort.predictions += 1;
+            return self.search(slot, only_beyond, floor);
+        }
         if self.backlog.is_full(self.tests.shortlist.partners().len()) {
             self.finish_predictions();
         }
@@ -49,11 +51,11 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
         let neighbours = match (record.spot.zone, only_beyond) {
             (Zone::Unseen, _) => return,
             _ if !touches || search != Search::Cells => match search {
-                Search::CellsAndWide if sizes.is_wide(flight.radius) => {
+                Search::CellsAndGiants if sizes.is_giant(flight.radius) => {
                     self.cells.gather_with(None, 0..self.roster.lines.len() as Slot, slot)
                 }
-                Search::CellsAndWide if touches => {
-                    self.cells.gather_with(Some(index), self.wide.iter().copied(), slot)
+                Search::CellsAndGiants if touches => {
+                    self.cells.gather_with(Some(index), self.giants.iter().copied(), slot)
                 }
                 _ => self.cells.gather_nothing(slot),
             },
@@ -71,16 +73,16 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
         let mut own_time = f64::INFINITY;
         if record.spot.zone.is_own() {
             let (time, face) = self.region.map.grid.exit(&flight, &record.place);
-            let time = if touches { time } else { f64::INFINITY };
+            let time = if touches || self.model.follows_points() { time } else { f64::INFINITY };
             (own_time, record.next) = (time, Next::Crossing(face));
-            if let Some(solo) =
-                self.model.next_solo(&flight, &record.state).filter(|solo| solo.time <= time)
-            {
-                (own_time, record.next) = (solo.time, Next::Solo);
+            let body = Body { flight, state: &record.state, id: record.id, depth: record.depth };
+            let solo = self.model.next_solo(body, [floor.time(), time]);
+            if let Some(solo) = solo.filter(|solo| solo.time() <= time) {
+                (own_time, record.next) = (solo.time(), Next::Solo);
             }
         }
         if search == Search::Careful {
-            return self.schedule_carefully(slot, floor);
+            return self.search(slot, None, floor);
         }
         let grace = GRACE * self.queue.time_per_item();
         let sieve = |span| self.tests.sieve(&self.roster.sketches, neighbours, span);
@@ -109,7 +111,7 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
                 continue;
             }
             if tied | outdated | (time <= floor.time()) {
-                self.schedule_carefully(ticket.slot, floor.max(self.clock));
+                self.search(ticket.slot, None, floor.max(self.clock));
                 continue;
             }
             record.partner = std::hint::select_unpredictable(touches, partner, ticket.slot);
@@ -126,105 +128,6 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
         self.backlog.predictions.clear();
         self.backlog.deadline = f64::INFINITY;
     }
-
-    #[inline(never)]
-    fn schedule_carefully(&mut self, slot: Slot, floor: Key) {
-        let (mut key, mut next, partner, tested) = self.first_meeting(slot, floor);
-        self.effort.pair_tests += tested;
-        let (record, flight) =
-            (self.roster.record(slot), self.roster.lines[slot as usize].flight());
-        if record.spot.zone.is_own() {
-            if let Some(solo) = self.model.next_solo(&flight, &record.state) {
-                let solo = solo.key(self.roster.depth_at(slot, solo.time), record.id);
-                if floor <= solo && solo < key {
-                    (key, next) = (solo, Next::Solo);
-                }
-            }
-            // A crossing cannot be dropped, so one that is overdue comes right after the floor.
-            let (time, face) = self.region.map.grid.exit(&flight, &record.place);
-            let mut crossing = crossing_key(time.max(floor.time()), 0, record.id);
-            if crossing < floor {
-                crossing = crossing_key(floor.time(), floor.depth() + 1, record.id);
-            }
-            if crossing < key && self.region.map.sizes.can_touch(flight.radius) {
-                (key, next) = (crossing, Next::Crossing(face));
-            }
-        }
-        let ticket = self.roster.new_ticket(slot);
-        let record = &mut self.roster.records[slot as usize];
-        (record.next, record.partner) = (next, partner);
-        if key.time() == floor.time() {
-            self.queue.push_keyed(key, ticket);
-        } else if key < Key::NEVER {
-            self.queue.push(key.time(), ticket, || key);
-        }
-    }
-
-    /// The body's first meeting from `floor` on, and how many pairs were tested.
-    fn first_meeting(&self, slot: Slot, floor: Key) -> (Key, Next, Slot, u64) {
-        let (space, mine) = (&self.region.map.grid.space, self.roster.placed(slot));
-        let (mut first, mut tested) = ((Key::NEVER, Next::Solo, slot), 0);
-        self.each_image_near(slot, floor.time(), |other, theirs, image| {
-            tested += 1;
-            let (a, b) = (&mine.body, &theirs.body);
-            let contact = if a.id < b.id {
-                space.contact(&a.flight, &b.flight, image)
-            } else {
-                space.contact(&b.flight, &a.flight, image.map(|boxes| -boxes))
-            };
-            if let Some(contact) = contact {
-                let key = meeting_key(&self.roster, [slot, other], contact);
-                if floor <= key && key < first.0 {
-                    first = (key, Next::Meeting(contact.shift), other);
-                }
-            }
-        });
-        (first.0, first.1, first.2, tested)
-    }
-
-    /// Visits each image of each body that this one may touch before either leaves its cell, if the
-    /// pair is the sector's.
-    fn each_image_near(
-        &self,
-        slot: Slot,
-        now: f64,
-        mut visit: impl FnMut(Slot, &Placed<M::State, D>, [f64; D]),
-    ) {
-        let (map, Placed { body, place }) = (&self.region.map, self.roster.placed(slot));
-        if !map.sizes.can_touch(body.flight.radius) {
-            return;
-        }
-        let at_home = self.roster.record(slot).spot.zone.is_own();
-        map.grid.around(place.cell, |cell, laps| {
-            let Spot { zone, index, .. } = self.region.find(cell);
-            if zone.is_own() || (zone == Zone::Halo && at_home) {
-                for &other in self.cells.occupants(index as usize) {
-                    let theirs = self.roster.placed(other);
-                    let boxes = |axis: usize| {
-                        place.wind[axis].wrapping_sub(theirs.place.wind[axis]) + laps[axis]
-                    };
-                    visit(other, &theirs, from_fn(|axis| boxes(axis).into()));
-                }
-            }
-        });
-        if self.wide.is_empty() {
-            return;
-        }
-        let travel = Vector::<D>::from_fn(|axis| 2.0 * map.grid.widest(axis));
-        let visit_anywhere = |other: Slot| {
-            let theirs = self.roster.placed(other);
-            let (a, b) = (&body.flight, &theirs.body.flight);
-            let reach = travel + Vector([a.radius + b.radius; D]);
-            map.grid.images_within(a.position_at(now) - b.position_at(now), reach, |image| {
-                visit(other, &theirs, image)
-            });
-        };
-        if map.sizes.is_wide(body.flight.radius) {
-            self.roster.slots().for_each(visit_anywhere);
-        } else {
-            self.wide.iter().copied().for_each(visit_anywhere);
-        }
-    }
 }
 
 /// The key of a body's pending event, which is at `time`. If that is a meeting whose partner has
@@ -236,6 +139,9 @@ pub(super) fn key_of<M: Model<D>, const D: usize>(
     slot: Slot,
     time: f64,
 ) -> Key {
+    if !M::BALLS {
+        return roster.prospects[slot as usize].key;
+    }
     let record = roster.record(slot);
     match record.next {
         Next::Meeting(shift) if roster.partner_is_unchanged(record) => {
@@ -244,14 +150,13 @@ pub(super) fn key_of<M: Model<D>, const D: usize>(
         Next::Meeting(_) => Key::start_of(time),
         Next::Crossing(_) => crossing_key(time, 0, record.id),
         Next::Solo => {
-            let solo = model.next_solo(&roster.lines[slot as usize].flight(), &record.state);
-            solo.expect("the event that was predicted").key(roster.depth_at(slot, time), record.id)
+            model.next_solo(roster.body(slot), [time; 2]).expect("the event that was predicted")
         }
     }
 }
 
 #[inline(always)]
-fn meeting_key<S: Copy, const D: usize>(
+fn meeting_key<S: Clone, const D: usize>(
     roster: &Roster<S, D>,
     slots: [Slot; 2],
     contact: Contact,
@@ -263,6 +168,6 @@ fn meeting_key<S: Copy, const D: usize>(
 }
 
 #[inline(always)]
-fn crossing_key(time: f64, depth: u32, body: u32) -> Key {
+pub(super) fn crossing_key(time: f64, depth: u32, body: u32) -> Key {
     Key::new(time, Class::Bookkeeping, depth, 0, body, 0)
 }

@@ -9,13 +9,15 @@ use std::sync::Arc;
 
 use super::sizes::Sizes;
 use crate::kernel::ProcessId;
-use crate::space::{Cell, Face, Grid, Partition};
+use crate::space::{Cell, Face, Grid, Partition, Vector};
 
 /// What all sectors share.
 pub(super) struct Map<const D: usize> {
     pub grid: Grid<D>,
     pub partition: Partition<D>,
     pub sizes: Sizes,
+    /// The furthest along each axis that two bodies can close before one of them leaves its cell.
+    pub travel: Vector<D>,
     pub depth_limit: u32,
 }
 
@@ -23,8 +25,8 @@ pub(super) struct Map<const D: usize> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Search {
     Cells,
-    /// In the cells, and in the list of wide bodies.
-    CellsAndWide,
+    /// In the cells, and in the list of giants.
+    CellsAndGiants,
     /// One pair and one image at a time, because the box is so narrow.
     Careful,
 }
@@ -61,6 +63,17 @@ pub(super) struct Spot {
 
 impl Spot {
     pub const UNSEEN: Self = Self { zone: Zone::Unseen, index: 0, faces: 0, side: 0 };
+
+    /// That of a wide body, which every sector sees and none keeps in a cell.
+    pub fn of_wide(is_own: bool) -> Self {
+        let zone = if is_own { Zone::Border } else { Zone::Halo };
+        Self { zone, side: u8::MAX, ..Self::UNSEEN }
+    }
+
+    #[inline(always)]
+    pub fn is_wide(self) -> bool {
+        self.side == u8::MAX
+    }
 }
 
 /// Along an axis a cell is away from the cuts, just inside one of the two, or just outside one.
@@ -100,7 +113,7 @@ impl Extent {
         }
     }
 
-    fn describe(&self, axis: usize, stride: usize) -> Vec<Layer> {
+    fn describe(&self, axis: usize, stride: usize, whole_halo: bool) -> Vec<Layer> {
         let (count, digit) = (usize::from(self.layers), SIDES.pow(axis as u32));
         let mut layers =
             vec![Layer { offset: 0, ahead: 0, zone: Zone::Unseen, faces: 0, side: 0 }; count + 3];
@@ -109,7 +122,7 @@ impl Extent {
                 let offset = (side * (count + 1) * stride) as u32;
                 layers[self.rank(halo)] = Layer {
                     offset,
-                    ahead: [-4, 4][side] >> axis,
+                    ahead: if whole_halo { 0 } else { [-4, 4][side] >> axis },
                     zone: Zone::Halo,
                     faces: 0,
                     side: (3 + side as u8) * digit,
@@ -149,6 +162,7 @@ struct Layer {
 }
 
 pub(super) struct Region<const D: usize> {
+    pub id: ProcessId,
     pub map: Arc<Map<D>>,
     extents: [Extent; D],
     /// Along each axis, the layers from the one below the first, round the box, to one that stands
@@ -185,7 +199,8 @@ impl<const D: usize> Region<D> {
         let strides: [usize; D] = from_fn(|axis| {
             extents[axis + 1..].iter().map(|extent| usize::from(extent.layers) + 2).product()
         });
-        let layers = from_fn(|axis| extents[axis].describe(axis, strides[axis]));
+        let layers =
+            from_fn(|axis| extents[axis].describe(axis, strides[axis], map.partition.whole_halo));
         let repeats = |faces: u8| {
             let mut offsets = vec![0];
             for (axis, extent) in extents.iter().enumerate() {
@@ -201,9 +216,9 @@ impl<const D: usize> Region<D> {
             offsets.split_off(1)
         };
         let repeats = (0..1 << (2 * D)).map(repeats).collect();
-        let search = match map.sizes.wide {
-            wide if !grid.needs_one_image(wide.map(|wide| wide.reach)) => Search::Careful,
-            Some(_) => Search::CellsAndWide,
+        let search = match map.sizes.giants {
+            giants if !grid.needs_one_image(giants.map(|giants| giants.reach)) => Search::Careful,
+            Some(_) => Search::CellsAndGiants,
             None => Search::Cells,
         };
         let viewers = |side: u8| {
@@ -219,6 +234,7 @@ impl<const D: usize> Region<D> {
         };
         let viewers = (0..SIDES.pow(D as u32)).map(viewers).collect();
         Self {
+            id,
             extents,
             layers,
             repeats,

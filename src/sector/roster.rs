@@ -5,8 +5,8 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::Body;
 use super::region::{Spot, Zone};
+use super::{Body, Prospect};
 use crate::kernel::Key;
 use crate::kernel::memory::HugeVec;
 use crate::space::{Face, Line, Place, Shift, Sketch, Sketcher};
@@ -32,7 +32,6 @@ pub(super) enum Next {
     Crossing(Face),
 }
 
-#[derive(Clone, Copy)]
 #[repr(align(64))]
 pub(super) struct Record<S, const D: usize> {
     pub state: S,
@@ -52,7 +51,7 @@ pub(super) struct Record<S, const D: usize> {
 const _: () = assert!(size_of::<Record<[f64; 2], 3>>() == 64);
 
 /// A body and where it is: what a message carries.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(super) struct Placed<S, const D: usize> {
     pub body: Body<S, D>,
     pub place: Place<D>,
@@ -66,25 +65,28 @@ pub(super) struct Saved<S, const D: usize> {
     pub spot: Spot,
 }
 
-pub(super) struct Roster<S: Copy, const D: usize> {
+pub(super) struct Roster<S, const D: usize> {
     /// It lags the others until `sketch_new`, which keeps it out of the peak of set-up.
     pub sketches: HugeVec<Sketch>,
     pub lines: HugeVec<Line>,
     pub records: HugeVec<Record<S, D>>,
+    /// What each ticket is for, where the model's bodies are not balls.
+    pub prospects: Vec<Prospect>,
     pub tick: Tick,
-    /// The slots of bodies that have been out of the interior. No message can name another.
+    /// The slots of the bodies that a message or an edit may name.
     slots: FxHashMap<u32, Slot>,
     /// Slots whose bodies went out of sight, and a key no earlier than their last write.
     left: FxHashMap<Slot, Key>,
     free: Vec<Slot>,
 }
 
-impl<S: Copy, const D: usize> Roster<S, D> {
+impl<S: Clone, const D: usize> Roster<S, D> {
     pub fn with_capacity(capacity: usize) -> Self {
         Self {
             sketches: HugeVec::with_capacity(capacity),
             lines: HugeVec::with_capacity(capacity),
             records: HugeVec::with_capacity(capacity),
+            prospects: Vec::new(),
             tick: 0,
             slots: FxHashMap::default(),
             left: FxHashMap::default(),
@@ -96,7 +98,7 @@ impl<S: Copy, const D: usize> Roster<S, D> {
     #[inline(always)]
     pub fn enrol(&mut self, Placed { body, place }: &Placed<S, D>, spot: Spot) -> Slot {
         let slot = self.free.pop().unwrap_or(self.lines.len() as Slot);
-        let Body { state, id, depth, .. } = *body;
+        let Body { state, id, depth, .. } = body.clone();
         let (predicted, written) = (self.tick, self.tick);
         let record = Record {
             state,
@@ -160,14 +162,14 @@ impl<S: Copy, const D: usize> Roster<S, D> {
     }
 
     #[inline(always)]
-    pub fn body(&self, slot: Slot) -> Body<S, D> {
-        let Record { state, id, depth, .. } = *self.record(slot);
+    pub fn body(&self, slot: Slot) -> Body<&S, D> {
+        let Record { ref state, id, depth, .. } = *self.record(slot);
         Body { flight: self.lines[slot as usize].flight(), state, id, depth }
     }
 
     #[inline(always)]
     pub fn placed(&self, slot: Slot) -> Placed<S, D> {
-        Placed { body: self.body(slot), place: self.record(slot).place }
+        Placed { body: self.body(slot).cloned(), place: self.record(slot).place }
     }
 
     #[inline(always)]
@@ -175,20 +177,14 @@ impl<S: Copy, const D: usize> Roster<S, D> {
         Saved { slot, placed: self.placed(slot), spot: self.record(slot).spot }
     }
 
-    /// Replaces a body, which voids the predictions of meeting it. It stays in its cell.
+    /// Replaces a body, which voids the predictions of meeting it. It stays in its cell. Returns the
+    /// state that it had.
     #[inline(always)]
-    pub fn rewrite(
-        &mut self,
-        slot: Slot,
-        body: &Body<S, D>,
-        wind: [i32; D],
-        sketcher: &Sketcher<D>,
-    ) {
-        self.sketches[slot as usize] = sketcher.sketch(&body.flight);
+    pub fn rewrite(&mut self, slot: Slot, body: Body<S, D>, wind: [i32; D]) -> S {
         self.lines[slot as usize] = Line::new(&body.flight);
         let record = &mut self.records[slot as usize];
-        (record.state, record.depth, record.place.wind, record.written) =
-            (body.state, body.depth, wind, self.tick);
+        (record.depth, record.place.wind, record.written) = (body.depth, wind, self.tick);
+        std::mem::replace(&mut record.state, body.state)
     }
 
     /// Voids a body's ticket, and gives it a new one.
@@ -218,7 +214,7 @@ impl<S: Copy, const D: usize> Roster<S, D> {
 
     /// The body in a slot, if it is in one of the sector's own cells.
     pub fn own_body(&self, slot: Slot) -> Option<Body<S, D>> {
-        self.record(slot).spot.zone.is_own().then(|| self.body(slot))
+        self.record(slot).spot.zone.is_own().then(|| self.body(slot).cloned())
     }
 
     pub fn slots(&self) -> Range<Slot> {

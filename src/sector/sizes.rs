@@ -1,34 +1,42 @@
-//! What the bodies' sizes ask of the grid.
+//! What the bodies' reaches ask of the grid.
 //!
-//! Cells must be as wide as the largest pair. If a few bodies are so much wider than the rest that
-//! this would crowd the cells, they are set apart: every body is tested against them, and they
-//! against every body. Such a world has one sector.
+//! Cells must be as wide as the furthest that a pair can meet at. If some bodies reach so much
+//! further than the rest that this would crowd the cells, they are set apart, in one of two ways:
+//!
+//! - A ball that is set apart is a *giant*. Each of its meetings writes it, so it finds them itself,
+//!   by the vector sieve over every body, and more sectors than one would gain nothing.
+//! - Any other model's is *wide*. Most of its meetings only read it, so the other party finds them,
+//!   through the template.
 
 use crate::space::{Boundary, Space, Vector};
 
-/// The most bodies that are set apart. Testing so many takes as long as the rest of a prediction.
-const MOST_WIDE: usize = 256;
-/// They are set apart only if a body would otherwise have this many neighbours.
-const CROWD: f64 = 500.0;
+/// The most giants. Testing so many takes as long as the rest of a prediction.
+const MOST_GIANTS: usize = 256;
+/// There are giants only if a ball would otherwise have this many neighbours.
+const CROWD_OF_BALLS: f64 = 500.0;
+/// The same for other bodies, which are tested one at a time.
+const CROWD: f64 = 60.0;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Sizes {
-    /// The furthest at which two bodies touch, the wide ones aside. It is 0 if no two can.
+    /// The furthest at which two bodies meet, those set apart aside. It is 0 if no two can.
     pub reach: f64,
-    pub wide: Option<Wide>,
+    pub giants: Option<Giants>,
+    /// How many bodies are wide.
+    pub wide: usize,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Wide {
-    /// A wide body has a larger radius than this.
+pub(super) struct Giants {
+    /// A giant has a larger radius than this.
     pub above: f64,
-    /// The furthest at which any two bodies touch.
+    /// The furthest at which any two balls touch.
     pub reach: f64,
 }
 
 impl Sizes {
-    /// For bodies of these radii that are spread over `extent`.
-    pub fn new<const D: usize>(
+    /// For balls of these radii that are spread over `extent`.
+    pub fn of_balls<const D: usize>(
         radii: impl Iterator<Item = f64>,
         space: &Space<D>,
         extent: Vector<D>,
@@ -36,36 +44,67 @@ impl Sizes {
         let (mut largest, mut solid) = (Vec::<f64>::new(), 0usize);
         for radius in radii.filter(|&radius| radius > 0.0) {
             solid += 1;
-            if largest.get(MOST_WIDE + 1).is_none_or(|&least| radius > least) {
+            if largest.get(MOST_GIANTS + 1).is_none_or(|&least| radius > least) {
                 largest.insert(largest.partition_point(|&other| other >= radius), radius);
-                largest.truncate(MOST_WIDE + 2);
+                largest.truncate(MOST_GIANTS + 2);
             }
         }
         let reach_from =
             |rank: usize| largest.get(rank..rank + 2).map_or(0.0, |pair| pair[0] + pair[1]);
         let reach = reach_from(0);
-        let share = |axis: usize| (3.0 * reach / extent[axis]).min(1.0);
-        let narrow = |axis: usize| {
-            space.boundary[axis] == Boundary::Periodic && space.size[axis] < 5.0 * reach
-        };
-        let crowded =
-            (0..D).map(share).product::<f64>() * solid as f64 > CROWD || (0..D).any(narrow);
-        let above = if solid > MOST_WIDE + 1 { 2.0 * largest[MOST_WIDE] } else { f64::INFINITY };
+        let crowded = neighbours(reach, solid, extent) > CROWD_OF_BALLS
+            || shortest_period(space) < 5.0 * reach;
+        let above =
+            if solid > MOST_GIANTS + 1 { 2.0 * largest[MOST_GIANTS] } else { f64::INFINITY };
         match largest.partition_point(|&radius| radius > above) {
             count @ 1.. if crowded => {
-                Self { reach: reach_from(count), wide: Some(Wide { above, reach }) }
+                Self { reach: reach_from(count), giants: Some(Giants { above, reach }), wide: 0 }
             }
-            _ => Self { reach, wide: None },
+            _ => Self { reach, giants: None, wide: 0 },
         }
     }
 
-    /// Whether a body can touch another at all. One that cannot need never change its cell.
+    /// For bodies of these reaches that are spread over `extent`. One with a cover has an infinite
+    /// reach.
+    pub fn of_reaches<const D: usize>(
+        mut reaches: Vec<f64>,
+        space: &Space<D>,
+        extent: Vector<D>,
+    ) -> Self {
+        reaches.sort_unstable_by(|a, b| b.total_cmp(a));
+        let count = reaches.len();
+        let beyond = |limit: f64| reaches.partition_point(|&reach| reach > limit);
+        let reach_from = |rank: usize| reaches.get(rank).copied().unwrap_or(0.0);
+        let crowd = |rank: usize| neighbours(reach_from(rank), count, extent);
+        // Cells can stand for the nearest images only.
+        let mut wide = beyond(f64::MAX.min(shortest_period(space) / 2.0));
+        for share in [500, 50, 5] {
+            let more = beyond(2.0 * reach_from(count / share + 8));
+            if crowd(wide) > CROWD.max(3.0 * crowd(more)) {
+                wide = more;
+            }
+        }
+        Self { reach: reach_from(wide), giants: None, wide }
+    }
+
+    /// Whether a ball can touch another at all.
     #[inline(always)]
     pub fn can_touch(&self, radius: f64) -> bool {
         radius > 0.0 && self.reach > 0.0
     }
 
-    pub fn is_wide(&self, radius: f64) -> bool {
-        self.wide.is_some_and(|wide| radius > wide.above)
+    pub fn is_giant(&self, radius: f64) -> bool {
+        self.giants.is_some_and(|giants| radius > giants.above)
     }
+}
+
+/// How many of `count` bodies lie in and about a cell of this width.
+fn neighbours<const D: usize>(width: f64, count: usize, extent: Vector<D>) -> f64 {
+    let share = |axis: usize| (3.0 * width / extent[axis]).min(1.0);
+    if width > 0.0 { (0..D).map(share).product::<f64>() * count as f64 } else { 0.0 }
+}
+
+fn shortest_period<const D: usize>(space: &Space<D>) -> f64 {
+    let periodic = (0..D).filter(|&axis| space.boundary[axis] == Boundary::Periodic);
+    periodic.map(|axis| space.size[axis]).fold(f64::INFINITY, f64::min)
 }

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use super::build::build;
 use super::{Body, Division, Effort, Model, Sector};
 use crate::kernel::{Counts, Executive, Fault, Goal, Key, Observer, Pause};
-use crate::space::Space;
+use crate::space::{Capsule, Space};
 
 /// What a run has come to, and what it has cost.
 #[derive(Clone)]
@@ -27,7 +27,7 @@ pub(crate) struct World<'m, M: Model<D>, const D: usize> {
 }
 
 impl<'m, M: Model<D>, const D: usize> World<'m, M, D> {
-    /// The bodies' ids are the numbers below their count.
+    /// No two bodies have the same id.
     pub fn new(
         model: &'m M,
         space: Space<D>,
@@ -80,6 +80,28 @@ impl<'m, M: Model<D>, const D: usize> World<'m, M, D> {
     /// The same, freeing all else first so as not to add to the peak of memory.
     pub fn into_bodies(mut self) -> impl Iterator<Item = Body<M::State, D>> + use<M, D> {
         self.take_bodies()
+    }
+
+    /// A body at the last pause. This and the next two are for models that are not of balls.
+    #[allow(dead_code)]
+    pub fn body(&self, id: u32) -> Option<Body<&M::State, D>> {
+        self.each_sector().find_map(|sector| sector.own(id))
+    }
+
+    /// The bodies whose reach may extend into a capsule at the last pause, in no particular order.
+    #[allow(dead_code)]
+    pub fn near(&self, capsule: Capsule<D>) -> Vec<Body<&M::State, D>> {
+        let mut bodies = Vec::new();
+        self.each_sector().for_each(|sector| sector.own_near(capsule, |body| bodies.push(body)));
+        bodies
+    }
+
+    /// Takes bodies out at the last pause, and then adds or replaces others. What is predicted of
+    /// those before the pause is dropped.
+    #[allow(dead_code)]
+    pub fn edit(&mut self, removed: &[u32], bodies: &[Body<M::State, D>]) {
+        let executive = self.executive.as_mut().expect("sectors");
+        executive.edit(|sector, at| sector.edit(removed, bodies, at));
     }
 
     pub fn sectors(&self) -> usize {

@@ -207,6 +207,26 @@ impl<const D: usize> Grid<D> {
         Place { cell, wind: if inside == point { [0; D] } else { from_fn(wind) } }
     }
 
+    /// The first layer, and how many from there on, of the cells that hold every body between two
+    /// coordinates. Along a periodic axis they may go round.
+    pub fn layers_between(&self, axis: usize, low: f64, high: f64) -> (usize, usize) {
+        let (edges, count) = (&self.edges[axis], self.cells_along(axis));
+        let layer = |x: f64| edges[1..count].partition_point(|&edge| edge <= x);
+        // One more at each end, for bodies that have strayed.
+        if !self.is_periodic(axis) {
+            let first = layer(low).saturating_sub(1);
+            return (first, (layer(high) + 2).min(count).saturating_sub(first));
+        }
+        let (origin, side) = (self.space.origin[axis], self.space.size[axis]);
+        if high - low >= side || !(high - low).is_finite() {
+            return (0, count);
+        }
+        let start = origin + (low - origin).rem_euclid(side);
+        let (first, end) = (layer(start), start + (high - low));
+        let last = if end < origin + side { layer(end) } else { count + layer(end - side) };
+        ((first + count - 1) % count, (last - first + 3).min(count))
+    }
+
     /// The wind of a flight that starts at `origin`, in the box, while its body is in `cell`. It is
     /// not zero only if the body has slipped over the box's face and is yet to cross.
     #[inline(always)]

@@ -2,6 +2,7 @@
 //! of events.
 
 mod boundary;
+mod capsule;
 mod contact;
 mod flight;
 mod grid;
@@ -16,6 +17,7 @@ mod spread;
 mod vector;
 
 pub(crate) use boundary::{Boundary, Space, ball_volume};
+pub(crate) use capsule::Capsule;
 pub(crate) use contact::{Contact, Shift};
 pub(crate) use flight::{Flight, Line};
 pub(crate) use grid::{Cell, Face, Grid, Place};

@@ -3,6 +3,7 @@
 //! A pair of bodies in two sectors belongs to the one that is behind the other, along the first axis
 //! on which a cut parts them. So a sector needs to see only its own cells and those just ahead of
 //! it, which is half a halo, and every sector of a periodic box has the same share of the work.
+//! A model whose events read third parties needs the whole halo.
 
 use std::array::from_fn;
 use std::ops::Range;
@@ -17,6 +18,8 @@ pub(crate) struct Partition<const D: usize> {
     cuts: [Vec<u16>; D],
     /// Along each axis, what each layer adds to its owner's number.
     shares: [Vec<u32>; D],
+    /// Whether a sector sees the cells behind it as well.
+    pub whole_halo: bool,
 }
 
 impl<const D: usize> Partition<D> {
@@ -26,7 +29,7 @@ impl<const D: usize> Partition<D> {
     }
 
     /// Cuts the grid into slabs that each hold about as many of the sampled bodies.
-    pub fn new(grid: &Grid<D>, slabs: [usize; D], sample: &[Cell<D>]) -> Self {
+    pub fn new(grid: &Grid<D>, slabs: [usize; D], sample: &[Cell<D>], whole_halo: bool) -> Self {
         let layers: [usize; D] = from_fn(|axis| grid.cells_along(axis));
 
         let cuts: [Vec<u16>; D] = from_fn(|axis| {
@@ -41,7 +44,7 @@ impl<const D: usize> Partition<D> {
             };
             cuts[axis].windows(2).enumerate().flat_map(slab).collect()
         });
-        Self { cuts, shares }
+        Self { cuts, shares, whole_halo }
     }
 
     pub fn sectors(&self) -> usize {
@@ -90,7 +93,7 @@ impl<const D: usize> Partition<D> {
     #[inline(always)]
     pub fn viewers(&self, grid: &Grid<D>, cell: Cell<D>, mut visit: impl FnMut(u32)) {
         self.owners_around(grid, cell, |sector, sees| {
-            if sees {
+            if sees || self.whole_halo {
                 visit(sector);
             }
         });

@@ -4,7 +4,7 @@ use super::history::{History, Status};
 use super::{Account, Optimism, Rollback, Verdict};
 use crate::kernel::mail::{AntiMessage, Mail};
 use crate::kernel::station::Station;
-use crate::kernel::{Fault, Key, Outcome, Process, Site};
+use crate::kernel::{EVERYWHERE, Fault, Key, Outcome, Process, Site};
 
 type Outbox<P> = Vec<Mail<<P as Process>::Message>>;
 
@@ -100,7 +100,7 @@ impl<P: Process> Speculator<P> {
                     if key >= accounted {
                         account.counted += u64::from(P::counts(key));
                         if verdict.itemise {
-                            account.events.push((key, *report));
+                            account.events.push((key, report.clone()));
                         }
                     }
                     if key < verdict.fossils {
@@ -168,6 +168,15 @@ impl<P: Process> Speculator<P> {
 
     /// Adds to the cone the entries at or next to `sites` that come after a key and index.
     fn doom_around(&mut self, sites: [Site; 2], after: (Key, usize)) {
+        if sites[0] == EVERYWHERE {
+            for (index, entry) in self.history.entries() {
+                if entry.status == Status::Live && (entry.key, index) > after {
+                    entry.status = Status::Doomed;
+                    self.cone.push(index);
+                }
+            }
+            return;
+        }
         for &site in &sites[..1 + usize::from(sites[0] != sites[1])] {
             self.station.process.around(
                 site,
@@ -190,11 +199,15 @@ impl<P: Process> Speculator<P> {
     }
 
     fn doom_dependents(&mut self) {
-        let mut searched = 0;
+        // Nothing after `swept` is left to doom.
+        let (mut searched, mut swept) = (0, (Key::NEVER, 0));
         while let Some(&index) = self.cone.get(searched) {
             let entry = self.history.entry(index);
             let (sites, key) = (entry.sites, entry.key);
-            self.doom_around(sites, (key, index));
+            if (key, index) < swept {
+                self.doom_around(sites, (key, index));
+                swept = if sites[0] == EVERYWHERE { (key, index) } else { swept };
+            }
             searched += 1;
         }
     }

@@ -177,6 +177,12 @@ impl<P: Process> Worker<P> {
         self.speculators.iter().map(|speculator| &speculator.station)
     }
 
+    /// The stations, to be changed at a pause. They may then have events from `at` on.
+    pub fn stations_to_edit(&mut self, at: Key) -> impl Iterator<Item = &mut Station<P>> {
+        (0..self.speculators.len()).for_each(|index| self.order.lower(index, at));
+        self.speculators.iter_mut().map(|speculator| &mut speculator.station)
+    }
+
     pub fn into_stations(self) -> impl Iterator<Item = Station<P>> {
         self.speculators.into_iter().map(|speculator| speculator.station)
     }

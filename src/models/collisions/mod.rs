@@ -7,7 +7,7 @@ mod tests;
 
 use crate::kernel::{Cause, Key, Outcome};
 use crate::measure::Virial;
-use crate::sector::{Body, Meeting, Model, Solo};
+use crate::sector::{Body, Meeting, Model, Neighbours, Prospect};
 use crate::space::{Boundary, Contact, Face, Flight, Particle, Space, Vector};
 
 /// The kind of a wall event. At one instant, bodies meet each other first.
@@ -160,12 +160,23 @@ impl<const D: usize> Model<D> for Collisions<D> {
     type Report = f64;
     type Tally = Tally;
 
+    const BALLS: bool = true;
+
+    fn reach(&self, body: Body<&Ball, D>) -> f64 {
+        2.0 * body.flight.radius
+    }
+
     #[inline(always)]
-    fn next_solo(&self, flight: &Flight<D>, _: &Ball) -> Option<Solo> {
+    fn follows_points(&self) -> bool {
+        false
+    }
+
+    #[inline(always)]
+    fn next_solo(&self, body: Body<&Ball, D>, _: [f64; 2]) -> Option<Key> {
         if !self.has_walls {
             return None;
         }
-        let mut first = Solo { time: f64::INFINITY, kind: WALL, detail: 0 };
+        let (flight, mut first) = (body.flight, (f64::INFINITY, Face(0)));
         for axis in (0..D).filter(|&axis| self.space.boundary[axis] == Boundary::Walls) {
             let (speed, low) = (flight.velocity[axis], self.space.origin[axis]);
             let stop = if speed > 0.0 {
@@ -174,29 +185,44 @@ impl<const D: usize> Model<D> for Collisions<D> {
                 low + flight.radius
             };
             let time = flight.departure + ((stop - flight.origin[axis]) / speed).max(0.0);
-            if speed != 0.0 && time < first.time {
-                (first.time, first.detail) = (time, Face::new(axis, speed > 0.0).0.into());
+            if speed != 0.0 && time < first.0 {
+                first = (time, Face::new(axis, speed > 0.0));
             }
         }
-        (first.time < f64::INFINITY).then_some(first)
+        let (time, Face(face)) = first;
+        (time < f64::INFINITY).then(|| body.key_at(time, WALL, face.into()))
     }
 
-    fn solo(&self, Solo { time, detail, .. }: Solo, body: &mut Body<Ball, D>) -> Outcome<f64> {
-        let axis = Face(detail as u8).axis();
-        let restitution = if self.is_elastic(body, time) { 1.0 } else { self.wall_restitution };
-        let jammed = self.is_jammed(body, time, body.flight.velocity[axis], 1.0);
-        body.flight = body.flight.restarted(time, &self.space);
-        body.flight.velocity[axis] *= -restitution;
-        self.outcome(0.0, jammed, &[body.flight])
+    #[inline]
+    fn next_meeting(&self, [a, b]: [Body<&Ball, D>; 2], image: [f64; D]) -> Option<Prospect> {
+        let contact = self.space.contact(&a.flight, &b.flight, image)?;
+        let depth = a.depth_at(contact.time).max(b.depth_at(contact.time));
+        let key = Meeting { bodies: [a.id, b.id], contact }.key(depth);
+        Some(Prospect { key, writes: [true; 2] })
+    }
+
+    fn solo(
+        &self,
+        key: Key,
+        body: Body<&Ball, D>,
+        _: &impl Neighbours<Ball, D>,
+    ) -> (Outcome<f64>, Body<Ball, D>) {
+        let (time, axis, mut body) = (key.time(), Self::wall_of(key).axis(), body.cloned());
+        let restitution = if self.is_elastic(&body, time) { 1.0 } else { self.wall_restitution };
+        let mut flight = body.flight.restarted(time, &self.space);
+        let jammed = self.is_jammed(&mut body, time, flight.velocity[axis], 1.0);
+        flight.velocity[axis] *= -restitution;
+        (self.outcome(0.0, jammed, &[flight]), body.departing(key, flight))
     }
 
     #[inline(always)]
     fn meet(
         &self,
-        Contact { time, shift }: Contact,
-        a: &mut Body<Ball, D>,
-        b: &mut Body<Ball, D>,
-    ) -> Outcome<f64> {
+        key: Key,
+        [a, b]: [Body<&Ball, D>; 2],
+    ) -> (Outcome<f64>, [Option<Body<Ball, D>>; 2]) {
+        let Contact { time, shift } = Meeting::contact_of(key);
+        let (a, b) = (&mut a.cloned(), &mut b.cloned());
         let elastic =
             self.restitution == 1.0 || self.is_elastic(a, time) || self.is_elastic(b, time);
         let restitution = if elastic { 1.0 } else { self.restitution };
@@ -215,9 +241,10 @@ impl<const D: usize> Model<D> for Collisions<D> {
         if apart.dot(flights[0].velocity - flights[1].velocity) < 0.0 {
             part(&mut flights, masses, apart);
         }
-        [a.flight, b.flight] = flights;
+
         let virial = push * masses[0] * apart.norm_squared() * masses[1];
-        self.outcome(virial, jammed, &flights)
+        let bodies = [Some(a.departing(key, flights[0])), Some(b.departing(key, flights[1]))];
+        (self.outcome(virial, jammed, &flights), bodies)
     }
 
     fn new_tally(&self) -> Tally {

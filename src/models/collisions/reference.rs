@@ -5,7 +5,7 @@ use std::array::from_fn;
 
 use super::{Ball, Collisions};
 use crate::kernel::{Key, Outcome};
-use crate::sector::{Body, Meeting, Model, Solo};
+use crate::sector::{Body, Meeting, Model};
 use crate::space::Boundary;
 
 /// Runs the bodies, which are in order of id, for `count` events or to the time `until`.
@@ -26,17 +26,15 @@ pub(super) fn run<const D: usize>(
             now = horizon;
             continue;
         }
-        let (mut a, mut b) = (bodies[key.subject() as usize], None);
-        let outcome = match Meeting::of(key) {
-            Some(Meeting { bodies: [_, other], contact }) => {
-                model.meet(contact, &mut a, b.insert(bodies[other as usize]))
+        let (outcome, written) = match Meeting::of(key) {
+            Some(meeting) => model.meet(key, meeting.bodies.map(|id| bodies[id as usize].view())),
+            None => {
+                let (outcome, body) = model.solo(key, bodies[key.subject() as usize].view(), &());
+                (outcome, [Some(body), None])
             }
-            None => model.solo(Solo::of(key), &mut a),
         };
         assert!(matches!(outcome, Outcome::Report(_)));
-        for body in b.into_iter().chain([a]) {
-            bodies[body.id as usize] = Body { depth: key.depth() + 1, ..body };
-        }
+        written.into_iter().flatten().for_each(|body| bodies[body.id as usize] = body);
         events.push(key);
         now = key.time();
     }
@@ -50,8 +48,8 @@ fn first_event<const D: usize>(model: &Collisions<D>, bodies: &[Body<Ball, D>], 
     let positions: Vec<_> = bodies.iter().map(|body| body.flight.position_at(now)).collect();
     let mut first = Key::NEVER;
     for (index, a) in bodies.iter().enumerate() {
-        if let Some(solo) = model.next_solo(&a.flight, &a.state) {
-            first = first.min(solo.key(depth(a, solo.time), a.id));
+        if let Some(solo) = model.next_solo(a.view(), [now, f64::INFINITY]) {
+            first = first.min(solo);
         }
         for b in &bodies[index + 1..] {
             let apart = positions[index] - positions[b.id as usize];

@@ -94,7 +94,7 @@ pub(crate) trait Audience: Send {
 pub(super) struct Ears<'a, A, R> {
     pub audience: &'a mut A,
     pub labels: &'a Labels,
-    pub happening: fn(Key, &R) -> Happening,
+    pub happenings: fn(Key, &R, &mut dyn FnMut(Happening)),
     pub run: RunSettings,
     /// The count at the last pause.
     pub counted: u64,
@@ -115,8 +115,12 @@ impl<A: Audience, R> Observer<R> for Ears<'_, A, R> {
     }
 
     fn event(&mut self, key: Key, report: &R) -> ControlFlow<()> {
-        let record = Record { time: key.time(), what: (self.happening)(key, report) };
-        let result = self.audience.event(record, self.labels);
+        let mut result = Ok(());
+        (self.happenings)(key, report, &mut |what| {
+            if result.is_ok() {
+                result = self.audience.event(Record { time: key.time(), what }, self.labels);
+            }
+        });
         self.keep(result)
     }
 

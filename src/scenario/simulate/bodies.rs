@@ -5,42 +5,38 @@ use std::time::Instant;
 use rayon::prelude::*;
 
 use super::audience::Ears;
+use super::cast::Cast;
 use super::division::{Load, Plan};
 use super::frames::{Camera, particles_at};
 use super::patience::Patience;
-use super::{Audience, Frame, Happening};
+use super::{Audience, Frame};
 use crate::Error;
 use crate::kernel::{Cause, Fault, Goal, Key};
 use crate::measure::{Kinetics, digest_particles, packing_fraction};
-use crate::models::{Collisions, Tally};
+use crate::models::Tally;
 use crate::scenario::labels::Labels;
-use crate::scenario::settings::{Bodies, CollisionSettings};
+use crate::scenario::settings::Bodies;
 use crate::scenario::start::Start;
 use crate::scenario::summary::Physics;
 use crate::scenario::{Engine, Scenario, Summary};
 use crate::sector::{Meeting, Totals, World};
 use crate::space::{Boundary, Particle, Space};
 
-pub(super) fn simulate<const D: usize>(
+pub(super) fn simulate<M: Cast<D>, const D: usize>(
     scenario: &Scenario,
     settings: &Bodies,
     audience: &mut impl Audience,
 ) -> Result<Summary, Error> {
     let began = Instant::now();
-    let Start { space, particles, labels, notes } = settings.place::<D>(scenario.seed)?;
+    let start = settings.place::<D>(scenario.seed)?;
+    let model = M::new(settings, scenario.seed, &start);
+    let Start { space, particles, labels, notes } = start;
     let (count, initial_energy) = (particles.len(), Kinetics::of(&particles, &space).energy);
     let mut plan = Plan::new(scenario, Load::bodies::<D>(count))?;
-    let CollisionSettings { restitution, wall_restitution, contact_time } = settings.collisions;
-    let model = Collisions::new(
-        space,
-        &particles,
-        [restitution, wall_restitution],
-        contact_time,
-        settings.measure_from,
-    );
+    let elastic = model.collisions().is_conservative();
     let patience = scenario.run.until.is_none().then(|| Patience::new(&space, &particles));
     let numbered = particles.into_par_iter().with_min_len(1 << 14).enumerate();
-    let bodies = numbered.map(|(id, particle)| Collisions::body(id as u32, &particle)).collect();
+    let bodies = numbered.map(|(id, particle)| model.body(id as u32, &particle)).collect();
     let mut world = World::new(&model, space, bodies, plan.division);
     plan.fit(world.sectors());
     notes.iter().chain(&plan.notes).for_each(|note| audience.note(note));
@@ -51,12 +47,12 @@ pub(super) fn simulate<const D: usize>(
     let mut ears = Ears {
         audience,
         labels: &labels,
-        happening: happening::<D>,
+        happenings: M::happenings,
         run: scenario.run,
         counted: 0,
         error: None,
     };
-    let time = run_to_end(&mut world, &mut ears, &mut camera, patience, model.is_conservative())?;
+    let time = run_to_end(&mut world, &mut ears, &mut camera, patience, elastic)?;
     let seconds = [setup_seconds, began.elapsed().as_secs_f64() - setup_seconds];
 
     let Totals { tally, effort, counts } = world.totals();
@@ -65,16 +61,16 @@ pub(super) fn simulate<const D: usize>(
     camera.finish(&last, audience)?;
     audience.last(&last)?;
 
-    Ok(Summary {
+    let mut summary = Summary {
         digest: digest_particles(&particles),
         time,
         physics: Some(physics(
             &particles,
             &space,
-            tally,
+            M::collision_tally(&tally),
             time,
             initial_energy,
-            model.is_conservative(),
+            elastic,
         )),
         events: None,
         engine: Engine {
@@ -82,14 +78,16 @@ pub(super) fn simulate<const D: usize>(
             crossings: effort.crossings,
             ..plan.engine_after(&counts, seconds)
         },
-    })
+    };
+    model.summarise(&tally, &labels, &mut summary);
+    Ok(summary)
 }
 
 /// Runs until a stop condition is met, pausing for frames, and returns the time.
-fn run_to_end<const D: usize>(
-    world: &mut World<Collisions<D>, D>,
-    ears: &mut Ears<impl Audience, f64>,
-    camera: &mut Camera<D>,
+fn run_to_end<M: Cast<D>, const D: usize>(
+    world: &mut World<M, D>,
+    ears: &mut Ears<impl Audience, M::Report>,
+    camera: &mut Camera<M, D>,
     mut patience: Option<Patience<D>>,
     elastic: bool,
 ) -> Result<f64, Error> {
@@ -118,17 +116,7 @@ fn run_to_end<const D: usize>(
             ears.audience.note(&format!(
                 "after {counted} collisions there are no more, or none within a long wait, so the run ends at its last event; set run.until to go on"
             ));
-            return Ok(world.totals().tally.last_event);
-        }
-    }
-}
-
-fn happening<const D: usize>(key: Key, _virial: &f64) -> Happening {
-    match Meeting::of(key) {
-        Some(Meeting { bodies: [a, b], .. }) => Happening::Collision { a, b },
-        None => {
-            let face = Collisions::<D>::wall_of(key);
-            Happening::Wall { body: key.subject(), axis: face.axis(), upper: face.is_upper() }
+            return Ok(M::collision_tally(&world.totals().tally).last_event);
         }
     }
 }
@@ -166,7 +154,7 @@ fn explain(Fault { key, cause }: Fault, labels: &Labels, elastic: bool) -> Error
 fn physics<const D: usize>(
     particles: &[Particle<D>],
     space: &Space<D>,
-    tally: Tally,
+    tally: &Tally,
     time: f64,
     initial_kinetic_energy: f64,
     elastic: bool,
@@ -179,7 +167,7 @@ fn physics<const D: usize>(
     let steady = kinetics
         .temperature
         .filter(|&temperature| temperature > 0.0 && elastic && !space.has(Boundary::Open));
-    let state = steady.zip(tally.virial.rate(time)).map(|(temperature, virial)| {
+    let state = steady.zip(tally.virial.clone().rate(time)).map(|(temperature, virial)| {
         let ideal = bodies * temperature;
         let compressibility = 1.0 + virial.mean / (D as f64 * ideal);
         (

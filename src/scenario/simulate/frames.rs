@@ -1,8 +1,8 @@
 //! Taking the trajectory's frames.
 
+use super::cast::Cast;
 use super::{Audience, Frame};
 use crate::Error;
-use crate::models::{Ball, Collisions};
 use crate::scenario::Scenario;
 use crate::scenario::labels::Labels;
 use crate::scenario::settings::FrameTimes;
@@ -10,9 +10,9 @@ use crate::sector::{Body, World};
 use crate::space::{Particle, Space, Vector};
 
 /// What the bodies are at `time`, by number.
-pub(super) fn particles_at<const D: usize>(
-    model: &Collisions<D>,
-    bodies: impl Iterator<Item = Body<Ball, D>>,
+pub(super) fn particles_at<M: Cast<D>, const D: usize>(
+    model: &M,
+    bodies: impl Iterator<Item = Body<M::State, D>>,
     count: usize,
     time: f64,
 ) -> Vec<Particle<D>> {
@@ -24,26 +24,21 @@ pub(super) fn particles_at<const D: usize>(
 
 /// A run with no `until` may turn out to have ended at its last event, before a frame that it has
 /// already paused for. So there, frames are held back until a later event shows that they belong.
-pub(super) struct Camera<'a, const D: usize> {
+pub(super) struct Camera<'a, M: Cast<D>, const D: usize> {
     times: Option<&'a FrameTimes>,
     until: Option<f64>,
-    model: &'a Collisions<D>,
+    model: &'a M,
     space: &'a Space<D>,
     count: usize,
     /// The frames that have been paused for, and those that have been shown.
     taken: usize,
     shown: usize,
     /// The bodies of the frames that are held back, and the time of the last event before them.
-    held: (Vec<Body<Ball, D>>, f64),
+    held: (Vec<Body<M::State, D>>, f64),
 }
 
-impl<'a, const D: usize> Camera<'a, D> {
-    pub fn new(
-        scenario: &'a Scenario,
-        model: &'a Collisions<D>,
-        space: &'a Space<D>,
-        count: usize,
-    ) -> Self {
+impl<'a, M: Cast<D>, const D: usize> Camera<'a, M, D> {
+    pub fn new(scenario: &'a Scenario, model: &'a M, space: &'a Space<D>, count: usize) -> Self {
         let times = scenario.output.trajectory.as_ref().map(|(_, times)| times);
         let held = (Vec::new(), f64::NAN);
         Self { times, until: scenario.run.until, model, space, count, taken: 0, shown: 0, held }
@@ -56,7 +51,7 @@ impl<'a, const D: usize> Camera<'a, D> {
     /// Takes the next frame, for which the world has paused.
     pub fn shoot(
         &mut self,
-        world: &World<Collisions<D>, D>,
+        world: &World<M, D>,
         labels: &Labels,
         audience: &mut impl Audience,
     ) -> Result<(), Error> {
@@ -64,7 +59,7 @@ impl<'a, const D: usize> Camera<'a, D> {
             self.show(world.bodies(), labels, audience)?;
             self.shown += 1;
         } else {
-            let last_event = world.totals().tally.last_event;
+            let last_event = M::collision_tally(&world.totals().tally).last_event;
             if last_event != self.held.1 {
                 self.show_held(f64::INFINITY, labels, audience)?;
                 self.held = (world.bodies().collect(), last_event);
@@ -87,7 +82,7 @@ impl<'a, const D: usize> Camera<'a, D> {
         audience: &mut impl Audience,
     ) -> Result<(), Error> {
         while self.shown < self.taken && self.time_of(self.shown) < Some(before) {
-            self.show(self.held.0.iter().copied(), labels, audience)?;
+            self.show(self.held.0.iter().cloned(), labels, audience)?;
             self.shown += 1;
         }
         Ok(())
@@ -95,7 +90,7 @@ impl<'a, const D: usize> Camera<'a, D> {
 
     fn show(
         &self,
-        bodies: impl Iterator<Item = Body<Ball, D>>,
+        bodies: impl Iterator<Item = Body<M::State, D>>,
         labels: &Labels,
         audience: &mut impl Audience,
     ) -> Result<(), Error> {

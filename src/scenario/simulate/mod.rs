@@ -2,6 +2,7 @@
 
 mod audience;
 mod bodies;
+mod cast;
 mod division;
 mod frames;
 mod patience;
@@ -15,15 +16,16 @@ pub use preview::Preview;
 use super::settings::Subject;
 use super::{Scenario, Summary};
 use crate::Error;
+use crate::models::Collisions;
 
 impl Scenario {
     /// Runs the scenario. Frames are taken if `output.trajectory` is set.
     pub(crate) fn simulate(&self, audience: &mut impl Audience) -> Result<Summary, Error> {
         match &self.subject {
             Subject::Bodies(bodies) if bodies.dimensions == 2 => {
-                bodies::simulate::<2>(self, bodies, audience)
+                bodies::simulate::<Collisions<2>, 2>(self, bodies, audience)
             }
-            Subject::Bodies(bodies) => bodies::simulate::<3>(self, bodies, audience),
+            Subject::Bodies(bodies) => bodies::simulate::<Collisions<3>, 3>(self, bodies, audience),
             Subject::Phold(phold) => phold::simulate(self, phold, audience),
         }
     }

@@ -5,7 +5,7 @@
 
 use std::f64::consts::PI;
 
-use crate::models::Collisions;
+use super::cast::Cast;
 use crate::scenario::limits::LATEST_TIME;
 use crate::sector::World;
 use crate::space::{Boundary, Particle, Space, Vector};
@@ -48,7 +48,7 @@ impl<const D: usize> Patience<D> {
     }
 
     /// Sets a later deadline, if there is reason to. The world has paused at the present one.
-    pub fn renew(&mut self, world: &World<Collisions<D>, D>) -> bool {
+    pub fn renew<M: Cast<D>>(&mut self, world: &World<M, D>) -> bool {
         let solid = world.bodies().map(|body| body.flight).filter(|flight| flight.radius > 0.0);
         let (low, high) = Vector::bounds(solid.map(|flight| flight.velocity));
         let (mut closing, mut drift) = (0.0f64, 0.0f64);
@@ -64,7 +64,7 @@ impl<const D: usize> Patience<D> {
         // With no wall or period to turn them back, bodies run out of events by themselves.
         let bounded = self.boundary != [Boundary::Open; D];
         let end = if bounded {
-            world.totals().tally.last_collision + self.distance / closing
+            M::collision_tally(&world.totals().tally).last_collision + self.distance / closing
         } else {
             LATEST_TIME
         };

@@ -32,9 +32,8 @@ pub(super) fn simulate(
     let mut ears = Ears {
         audience,
         labels: &Labels::default(),
-        happening: |key, &Handled(process)| Happening::Handled {
-            process,
-            scheduler: key.subject(),
+        happenings: |key, &Handled(process), tell| {
+            tell(Happening::Handled { process, scheduler: key.subject() })
         },
         run: scenario.run,
         counted: 0,

@@ -1,9 +1,10 @@
 //! What a scenario would run, without running it.
 
+use super::cast::Cast;
 use super::division::{Load, Plan};
 use crate::Error;
 use crate::measure::packing_fraction;
-use crate::models::{PholdProcess, Running};
+use crate::models::{Collisions, PholdProcess, Running};
 use crate::scenario::Scenario;
 use crate::scenario::limits::BYTES_EACH;
 use crate::scenario::settings::{Bodies, Subject};
@@ -44,8 +45,10 @@ impl Scenario {
     /// If the bodies cannot be placed, or the machine lacks the instructions that are asked for.
     pub fn preview(&self) -> Result<Preview, Error> {
         match &self.subject {
-            Subject::Bodies(bodies) if bodies.dimensions == 2 => self.preview_bodies::<2>(bodies),
-            Subject::Bodies(bodies) => self.preview_bodies::<3>(bodies),
+            Subject::Bodies(bodies) if bodies.dimensions == 2 => {
+                self.preview_bodies::<Collisions<2>, 2>(bodies)
+            }
+            Subject::Bodies(bodies) => self.preview_bodies::<Collisions<3>, 3>(bodies),
             Subject::Phold(phold) => {
                 let mut plan = Plan::new(self, Load::Processes(phold.processes as usize))?;
                 plan.fit(Running::<PholdProcess>::blocks(
@@ -59,11 +62,17 @@ impl Scenario {
         }
     }
 
-    fn preview_bodies<const D: usize>(&self, bodies: &Bodies) -> Result<Preview, Error> {
+    fn preview_bodies<M: Cast<D>, const D: usize>(
+        &self,
+        bodies: &Bodies,
+    ) -> Result<Preview, Error> {
         let start = bodies.place::<D>(self.seed)?;
         let (particles, count) = (&start.particles, start.particles.len());
         let mut plan = Plan::new(self, Load::bodies::<D>(count))?;
-        plan.fit(plan.division.sectors_for(&start.space, particles));
+        let model = M::new(bodies, self.seed, &start);
+        let cast: Vec<_> =
+            (0..).zip(particles).map(|(id, particle)| model.body(id, particle)).collect();
+        plan.fit(plan.division.sectors_for(&model, &start.space, &cast));
         plan.notes.splice(0..0, start.notes);
         Ok(Preview {
             dimensions: Some(D),

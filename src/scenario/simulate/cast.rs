@@ -1,0 +1,70 @@
+//! What a run needs of a model of bodies, beyond what the sectors do.
+
+use super::Happening;
+use crate::kernel::Key;
+use crate::models::{Ball, Collisions, Tally};
+use crate::scenario::Summary;
+use crate::scenario::labels::Labels;
+use crate::scenario::settings::{Bodies, CollisionSettings};
+use crate::scenario::start::Start;
+use crate::sector::{Body, Meeting, Model};
+use crate::space::Particle;
+
+/// A model that a scenario's bodies can be cast in. Each is the collision model or builds on it.
+pub(super) trait Cast<const D: usize>: Model<D> {
+    fn new(settings: &Bodies, seed: u64, start: &Start<D>) -> Self;
+
+    fn collisions(&self) -> &Collisions<D>;
+
+    /// The body that a particle is at time 0.
+    fn body(&self, id: u32, particle: &Particle<D>) -> Body<Self::State, D>;
+
+    fn ball(state: &Self::State) -> &Ball;
+
+    fn collision_tally(tally: &Self::Tally) -> &Tally;
+
+    /// Tells what an event's log should show.
+    fn happenings(key: Key, report: &Self::Report, tell: &mut dyn FnMut(Happening));
+
+    /// Adds the figures of its own to a summary.
+    fn summarise(&self, _tally: &Self::Tally, _labels: &Labels, _summary: &mut Summary) {}
+
+    /// What a body is at `time`.
+    fn particle(&self, body: &Body<Self::State, D>, time: f64) -> Particle<D> {
+        self.collisions().particle(&body.with(*Self::ball(&body.state)), time)
+    }
+}
+
+impl<const D: usize> Cast<D> for Collisions<D> {
+    fn new(settings: &Bodies, _seed: u64, start: &Start<D>) -> Self {
+        let CollisionSettings { restitution, wall_restitution, contact_time } = settings.collisions;
+        let restitution = [restitution, wall_restitution];
+        Self::new(start.space, &start.particles, restitution, contact_time, settings.measure_from)
+    }
+
+    fn collisions(&self) -> &Self {
+        self
+    }
+
+    fn body(&self, id: u32, particle: &Particle<D>) -> Body<Ball, D> {
+        Self::body(id, particle)
+    }
+
+    fn ball(state: &Ball) -> &Ball {
+        state
+    }
+
+    fn collision_tally(tally: &Tally) -> &Tally {
+        tally
+    }
+
+    fn happenings(key: Key, _: &Self::Report, tell: &mut dyn FnMut(Happening)) {
+        tell(match Meeting::of(key) {
+            Some(Meeting { bodies: [a, b], .. }) => Happening::Collision { a, b },
+            None => {
+                let face = Self::wall_of(key);
+                Happening::Wall { body: key.subject(), axis: face.axis(), upper: face.is_upper() }
+            }
+        })
+    }
+}

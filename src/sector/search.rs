@@ -1,0 +1,251 @@
+//! Finding a body's next event one pair at a time, by whole keys.
+//!
+//! This is how every model but that of balls is predicted, and how balls are where times tie or the
+//! box is so narrow that several images matter. An event that sorts before the `floor`, the one that
+//! prompted the prediction, is dropped: it can only come of contradictory speculation, and would undo
+//! its own cause for ever.
+//!
+//! A pair of balls is a sector's if one is its own and the other is in its half halo. Any other pair
+//! is a sector's if its *host* is: the narrow one, or else the one with the lower id.
+
+use std::array::from_fn;
+
+use super::predict::crossing_key;
+use super::region::{Search, Spot, Zone};
+use super::roster::{Next, Slot};
+use super::{Body, Model, Neighbours, Prospect, Sector};
+use crate::kernel::Key;
+use crate::space::{Boundary, Capsule, Face, PADDING, Shift, Vector, per_axis};
+
+/// A body's first meeting among those that have been tried.
+pub(super) struct First {
+    slot: Slot,
+    floor: Key,
+    pub prospect: Prospect,
+    partner: Slot,
+    pub tested: u64,
+}
+
+impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
+    /// Replaces a body's pending event. If it has just crossed a face, and its partner still stands
+    /// for its old neighbours, only those beyond need be tried.
+    #[inline(never)]
+    pub(super) fn search(&mut self, slot: Slot, only_beyond: Option<Face>, floor: Key) {
+        let mut first = self.first_from(slot, floor);
+        let zone = self.roster.record(slot).spot.zone;
+        if zone != Zone::Unseen {
+            self.try_neighbours(&mut first, only_beyond);
+        }
+        self.effort.pair_tests += first.tested;
+        let First { mut prospect, partner, .. } = first;
+        let mut next = Next::Meeting(Shift(prospect.key.detail() as u8));
+        if zone.is_own() {
+            let (crossing, face) = self.crossing(slot, floor);
+            let span = [floor.time(), crossing.time()];
+            let solo = self.model.next_solo(self.roster.body(slot), span);
+            let solo = solo.filter(|&solo| floor <= solo).unwrap_or(Key::NEVER);
+            for (key, kind) in [(solo, Next::Solo), (crossing, Next::Crossing(face))] {
+                if key < prospect.key {
+                    (prospect.key, next) = (key, kind);
+                }
+            }
+        }
+        let (ticket, key) = (self.roster.new_ticket(slot), prospect.key);
+        let record = &mut self.roster.records[slot as usize];
+        (record.next, record.partner) = (next, partner);
+        if !M::BALLS {
+            self.roster.prospects.resize(self.roster.lines.len(), prospect);
+            self.roster.prospects[slot as usize] = prospect;
+        }
+        if key.time() == floor.time() {
+            self.queue.push_keyed(key, ticket);
+        } else if key < Key::NEVER {
+            self.queue.push(key.time(), ticket, || key);
+        }
+    }
+
+    pub(super) fn first_from(&self, slot: Slot, floor: Key) -> First {
+        let prospect = Prospect { key: Key::NEVER, writes: [true; 2] };
+        First { slot, floor, prospect, partner: slot, tested: 0 }
+    }
+
+    /// When one of the sector's own bodies leaves its cell or renews its lease. That cannot be
+    /// dropped, so if it is overdue it comes right after the floor.
+    #[inline(always)]
+    fn crossing(&self, slot: Slot, floor: Key) -> (Key, Face) {
+        let (body, map) = (self.roster.body(slot), &self.region.map);
+        let meets = if M::BALLS {
+            map.sizes.can_touch(body.flight.radius)
+        } else {
+            self.model.reach(body) > 0.0
+        };
+        let (time, face) = if self.is_wide(slot) {
+            (self.lease(slot)[1], Face(0))
+        } else if meets || self.model.follows_points() {
+            map.grid.exit(&body.flight, &self.roster.record(slot).place)
+        } else {
+            return (Key::NEVER, Face(0));
+        };
+        let key = crossing_key(time.max(floor.time()), 0, body.id);
+        (
+            if key < floor { crossing_key(floor.time(), floor.depth() + 1, body.id) } else { key },
+            face,
+        )
+    }
+
+    #[inline(always)]
+    fn try_neighbours(&mut self, first: &mut First, only_beyond: Option<Face>) {
+        let (slot, sizes) = (first.slot, self.region.map.sizes);
+        if M::BALLS {
+            let radius = self.roster.body(slot).flight.radius;
+            if !sizes.can_touch(radius) {
+                return;
+            }
+            self.try_cells(first);
+            if sizes.is_giant(radius) {
+                self.roster.slots().for_each(|other| self.try_distant(first, other));
+            } else {
+                self.giants.iter().for_each(|&other| self.try_distant(first, other));
+            }
+        } else if self.is_wide(slot) {
+            let others = self.template.on(self.template.blocks_of(slot));
+            others.into_iter().for_each(|other| self.try_distant(first, other));
+        } else {
+            match self.region.search {
+                _ if sizes.reach == 0.0 => {}
+                Search::Careful => self.try_cells(first),
+                _ => self.try_gathered(first, only_beyond),
+            }
+            let wide = self.template.at(self.roster.record(slot).place.cell);
+            wide.iter().for_each(|&other| self.try_distant(first, other));
+        }
+    }
+
+    /// Tries each image of each body in and about the cell.
+    fn try_cells(&self, first: &mut First) {
+        let mine = self.roster.record(first.slot);
+        self.region.map.grid.around(mine.place.cell, |cell, laps| {
+            let Spot { zone, index, .. } = self.region.find(cell);
+            if zone.is_own() || (zone == Zone::Halo && mine.spot.zone.is_own()) {
+                for &other in self.cells.occupants(index as usize) {
+                    let (my_wind, wind) = (mine.place.wind, self.roster.record(other).place.wind);
+                    let boxes = |axis: usize| my_wind[axis].wrapping_sub(wind[axis]) + laps[axis];
+                    first.tested += 1;
+                    self.try_pair(first, other, from_fn(|axis| boxes(axis).into()));
+                }
+            }
+        });
+    }
+
+    /// The same where only the nearest image matters. The model is asked only about those that will
+    /// come within reach, which their flights alone tell.
+    #[inline(always)]
+    fn try_gathered(&mut self, first: &mut First, only_beyond: Option<Face>) {
+        /// Far more than rounding, as a share of a coordinate or of a squared distance.
+        const SLACK: f64 = 1e-12;
+        let (slot, now) = (first.slot, first.floor.time());
+        let (record, flight) = (self.roster.record(slot), self.roster.body(slot).flight);
+        let index = record.spot.index as usize;
+        let count = match (record.spot.zone, only_beyond) {
+            (Zone::Halo, _) => {
+                self.cells.gather_within(index, self.region.steps_inward(record.place.cell), slot)
+            }
+            (_, Some(face)) => self.cells.gather_ahead(index, face, record.partner, slot),
+            (_, None) => self.cells.gather_around(index, slot),
+        }
+        .len()
+            - PADDING;
+        first.tested += count as u64;
+        let (space, here) = (&self.region.map.grid.space, flight.position_at(now));
+        let far = here.0.iter().fold(0.0, |sum, x| sum + x.abs());
+        let reach = 1.001 * self.region.map.sizes.reach + SLACK * far;
+        for &other in &self.cells.gathered()[..count] {
+            let theirs = self.roster.lines[other as usize].flight::<D>();
+            let apart = here - theirs.position_at(now);
+            let image: [f64; D] = per_axis(|axis| {
+                let near = apart[axis].abs() <= 0.5 * space.size[axis];
+                if near || space.boundary[axis] != Boundary::Periodic {
+                    0.0
+                } else {
+                    (apart[axis] / space.size[axis]).round_ties_even()
+                }
+            });
+            let apart = apart - Vector::from_fn(|axis| space.size[axis] * image[axis]);
+            let velocity = flight.velocity - theirs.velocity;
+            let (gap, closing) =
+                ((1.0 - SLACK) * apart.norm_squared() - reach * reach, apart.dot(velocity));
+            if (gap <= 0.0)
+                | ((closing < 0.0) & (gap * velocity.norm_squared() <= closing * closing))
+            {
+                self.try_pair(first, other, image);
+            }
+        }
+    }
+
+    /// Tries each image of a giant or a wide body that may be met before the next crossing of either.
+    pub(super) fn try_distant(&self, first: &mut First, other: Slot) {
+        let (map, slots) = (&self.region.map, [first.slot, other]);
+        if !map.grid.space.has(Boundary::Periodic) {
+            first.tested += 1;
+            return self.try_pair(first, other, [0.0; D]);
+        }
+        let [a, b] = slots.map(|slot| self.roster.body(slot));
+        let strides = slots.into_iter().filter(|&slot| self.is_wide(slot));
+        let strides: f64 = strides.map(|slot| self.stride(self.roster.body(slot))).sum();
+        let reach = self.model.reach(a).max(self.model.reach(b)) + strides;
+        let now = first.floor.time();
+        let apart = a.flight.position_at(now) - b.flight.position_at(now);
+        map.grid.images_within(apart, map.travel + Vector([reach; D]), |image| {
+            first.tested += 1;
+            self.try_pair(first, other, image)
+        });
+    }
+
+    #[inline(always)]
+    fn try_pair(&self, first: &mut First, other: Slot, image: [f64; D]) {
+        let (mine, theirs) = (self.roster.body(first.slot), self.roster.body(other));
+        let in_order = mine.id < theirs.id;
+        let is_host = in_order || (self.is_wide(other) && !self.is_wide(first.slot));
+        let host = self.roster.record(if is_host { first.slot } else { other });
+        if other == first.slot || !(M::BALLS || host.spot.zone.is_own()) {
+            return;
+        }
+        let (bodies, image) = match in_order {
+            true => ([mine, theirs], image),
+            false => ([theirs, mine], image.map(|boxes| -boxes)),
+        };
+        if let Some(prospect) = self.model.next_meeting(bodies, image)
+            && first.floor <= prospect.key
+            && prospect.key < first.prospect.key
+        {
+            (first.prospect, first.partner) = (prospect, other);
+        }
+    }
+}
+
+/// The neighbours of one of a sector's own bodies.
+#[allow(dead_code)]
+pub(super) struct Around<'a, 'm, M: Model<D>, const D: usize>(pub &'a Sector<'m, M, D>, pub Slot);
+
+impl<M: Model<D>, const D: usize> Neighbours<M::State, D> for Around<'_, '_, M, D> {
+    fn along(&self, capsules: &[Capsule<D>], mut visit: impl FnMut(Body<&M::State, D>)) {
+        let &Self(sector, slot) = self;
+        let (grid, template) = (&sector.region.map.grid, &sector.template);
+        let mut others;
+        if sector.is_wide(slot) {
+            let mut blocks = template.crossed_by(grid, capsules);
+            blocks.extend(template.blocks_of(slot));
+            others = template.on(&blocks);
+        } else {
+            let cell = sector.roster.record(slot).place.cell;
+            others = template.at(cell).to_vec();
+            grid.around(cell, |cell, _| {
+                others.extend(sector.cells.occupants(sector.region.find(cell).index as usize))
+            });
+            others.sort_unstable();
+            others.dedup();
+        }
+        let others = others.into_iter().filter(|&other| other != slot);
+        others.for_each(|other| visit(sector.roster.body(other)));
+    }
+}

@@ -1,0 +1,186 @@
+//! What each kind of event writes, and who is told.
+
+use super::region::{Spot, Zone};
+use super::roster::{Placed, Record, Saved, Slot};
+use super::search::Around;
+use super::{Body, Model, Sector};
+use crate::kernel::{Effects, Key, Outcome, ProcessId};
+use crate::space::{Face, Place};
+
+impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
+    /// The first slot is that whose ticket this was.
+    #[inline(always)]
+    pub(super) fn meet(
+        &mut self,
+        key: Key,
+        slots: [Slot; 2],
+        effects: &mut impl Effects<Self>,
+    ) -> Outcome<M::Report> {
+        let holder = slots[0];
+        let in_order = self.roster.record(slots[0]).id < self.roster.record(slots[1]).id;
+        let slots = std::hint::select_unpredictable(in_order, slots, [slots[1], slots[0]]);
+        let bodies = [self.roster.body(slots[0]), self.roster.body(slots[1])];
+        let (outcome, [a, b]) = self.model.meet(key, bodies);
+        let written = [a.is_some(), b.is_some()];
+        if let Some(a) = a {
+            self.write(key, slots[0], a, effects);
+        }
+        if let Some(b) = b {
+            self.write(key, slots[1], b, effects);
+        }
+        for party in 0..2 {
+            if written[party] {
+                self.follow_up(slots[party], self.clock);
+            } else if slots[party] == holder {
+                self.predict(holder, self.clock);
+            }
+        }
+        outcome
+    }
+
+    #[inline(never)]
+    pub(super) fn solo(
+        &mut self,
+        key: Key,
+        slot: Slot,
+        effects: &mut impl Effects<Self>,
+    ) -> Outcome<M::Report> {
+        let (outcome, body) = self.model.solo(key, self.roster.body(slot), &Around(self, slot));
+        self.write(key, slot, body, effects);
+        self.follow_up(slot, self.clock);
+        outcome
+    }
+
+    #[inline(always)]
+    pub(super) fn cross(
+        &mut self,
+        key: Key,
+        slot: Slot,
+        face: Face,
+        effects: &mut impl Effects<Self>,
+    ) {
+        self.effort.crossings += 1;
+        effects.save(|| self.roster.saved(slot));
+        let Record { spot: from, place, .. } = *self.roster.record(slot);
+        let place = self.region.map.grid.beyond(&place, face);
+        let to = self.region.find(place.cell);
+        self.relocate(slot, place, to, key);
+        if from.zone.max(to.zone) != Zone::Interior {
+            self.mirror(key, slot, [from, to], effects);
+        }
+        if to.zone.is_own() {
+            self.predict_after_crossing(slot, face, self.clock);
+        } else {
+            // Its pairs may have changed owner.
+            self.roster.records[slot as usize].written = self.roster.tick;
+            self.predict(slot, self.clock);
+        }
+    }
+
+    /// Gives a wide body its next lease.
+    #[inline(never)]
+    pub(super) fn renew(&mut self, key: Key, slot: Slot, effects: &mut impl Effects<Self>) {
+        self.effort.crossings += 1;
+        effects.save(|| self.roster.saved(slot));
+        self.lease_at(slot, key.time());
+        self.mirror(key, slot, [self.roster.record(slot).spot; 2], effects);
+        self.follow_up(slot, self.clock);
+    }
+
+    /// Predicts what follows from a write to a body.
+    #[inline(always)]
+    pub(super) fn follow_up(&mut self, slot: Slot, floor: Key) {
+        self.predict(slot, floor);
+        if self.is_wide(slot) {
+            self.rouse(slot, floor);
+        }
+    }
+
+    /// Replaces a body and its place.
+    pub(super) fn put(&mut self, slot: Slot, placed: &Placed<M::State, D>, spot: Spot, key: Key) {
+        let was_wide = self.is_wide(slot);
+        if spot.zone == Zone::Unseen || self.roster.record(slot).spot != spot {
+            self.relocate(slot, placed.place, spot, key);
+        }
+        self.store(slot, placed.body.clone(), placed.place.wind);
+        if self.is_wide(slot) {
+            self.relist(slot);
+        } else if was_wide {
+            self.template.list(slot, Vec::new());
+        }
+    }
+
+    /// Stores what a model's event made of a body, and tells those who see it.
+    #[inline(always)]
+    fn write(
+        &mut self,
+        key: Key,
+        slot: Slot,
+        body: Body<M::State, D>,
+        effects: &mut impl Effects<Self>,
+    ) {
+        let Record { spot, place, .. } = *self.roster.record(slot);
+        let (old, departs) =
+            (self.roster.body(slot).with(()), M::BALLS || body.flight.departure == key.time());
+        let wind = match departs {
+            true if self.is_wide(slot) => [0; D],
+            true => self.region.map.grid.wind_at(place.cell, body.flight.origin),
+            false => place.wind,
+        };
+        let state = self.store(slot, body, wind);
+        effects.save(|| Saved { slot, placed: Placed { body: old.with(state), place }, spot });
+        if self.is_wide(slot) {
+            self.relist(slot);
+        }
+        if spot.zone != Zone::Interior {
+            self.mirror(key, slot, [spot; 2], effects);
+        }
+    }
+
+    #[inline(always)]
+    fn store(&mut self, slot: Slot, body: Body<M::State, D>, wind: [i32; D]) -> M::State {
+        if M::BALLS {
+            self.roster.sketches[slot as usize] = self.tests.sketcher.sketch(&body.flight);
+        }
+        self.roster.rewrite(slot, body, wind)
+    }
+
+    /// Sends a body to the other sectors that see the cell that it came from, or the one it is in.
+    #[inline(never)]
+    fn mirror(
+        &self,
+        key: Key,
+        slot: Slot,
+        [from, to]: [Spot; 2],
+        effects: &mut impl Effects<Self>,
+    ) {
+        let mut send = |sector| effects.send(self, sector, key, self.roster.placed(slot));
+        if self.is_wide(slot) {
+            let sectors = 0..self.region.map.partition.sectors() as ProcessId;
+            return sectors.filter(|&sector| sector != self.region.id).for_each(send);
+        }
+        let (old, new) = (self.region.other_viewers(from), self.region.other_viewers(to));
+        for &sector in new.iter().chain(old.iter().filter(|sector| !new.contains(sector))) {
+            send(sector);
+        }
+    }
+
+    /// Moves a body to another cell.
+    #[inline(always)]
+    fn relocate(&mut self, slot: Slot, place: Place<D>, spot: Spot, key: Key) {
+        let record = &mut self.roster.records[slot as usize];
+        let (left, zone) = (record.spot.zone, spot.zone);
+        if left != Zone::Unseen && (M::BALLS || !record.spot.is_wide()) {
+            self.region.copies(record.spot, |index| self.cells.remove(index, slot));
+        }
+        (record.place, record.spot) = (place, spot);
+        if zone == Zone::Unseen {
+            self.roster.leave(slot, key);
+        } else if M::BALLS || !spot.is_wide() {
+            self.region.copies(spot, |index| self.cells.insert(index, slot));
+        }
+        if M::BALLS && left == Zone::Interior && zone != Zone::Interior {
+            self.roster.publish(slot);
+        }
+    }
+}
