@@ -1,0 +1,116 @@
+// The shots of a run, and where the bodies are between them.
+
+/** @typedef {Omit<Shot, "positions" | "speeds"> & {positions: Float32Array, speeds: Uint16Array}} Still */
+
+/** @param {string} base64 */
+function decoded(base64) {
+  const text = atob(base64);
+  const bytes = new Uint8Array(text.length);
+  for (let index = 0; index < text.length; index++) bytes[index] = text.charCodeAt(index);
+  return bytes.buffer;
+}
+
+export class Film {
+  /** @param {Stage} stage */
+  constructor(stage) {
+    this.stage = stage;
+    this.count = stage.bodies.id.length;
+    /** @type {Still[]} */
+    this.stills = [];
+    /** The corners of all that is worth seeing. @type {[Point, Point]} */
+    this.bounds = [[0, 0, 0], [...stage.size]];
+    /** The speed at the top of the colour ramp. */
+    this.fast = 0;
+  }
+
+  /**
+   * @param {Shot[]} shots
+   * @param {number} keep The earliest are dropped beyond this many.
+   */
+  add(shots, keep) {
+    for (const shot of shots) {
+      const positions = new Float32Array(decoded(shot.positions));
+      const still = { ...shot, positions, speeds: new Uint16Array(decoded(shot.speeds)) };
+      // A run that waits for collisions may turn out to have ended before its latest shots.
+      while (this.stills.length && this.end >= still.time) this.stills.pop();
+      this.stills.push(still);
+      this.widen(still);
+      // The few fastest bodies would leave the rest one colour.
+      const typical = still.speeds.slice().sort()[Math.floor(0.98 * this.count)];
+      this.fast = Math.max(this.fast, (typical / 0xffff) * still.fastest);
+    }
+    this.stills.splice(0, Math.max(0, this.stills.length - keep));
+  }
+
+  /**
+   * Along an open axis the view takes in wherever the bodies go, and what they carry.
+   * @param {Still} still
+   */
+  widen(still) {
+    const { dimensions, boundary, bodies } = this.stage;
+    const [low, high] = this.bounds;
+    for (let axis = 0; axis < dimensions; axis++) {
+      if (boundary[axis] !== "open") continue;
+      /** @type {(middle: number, reach: number) => void} */
+      const include = (middle, reach) => {
+        low[axis] = Math.min(low[axis], middle - reach);
+        high[axis] = Math.max(high[axis], middle + reach);
+      };
+      /** @type {(body: number) => number} */
+      const at = (body) => still.positions[body * dimensions + axis];
+      bodies.radius.forEach((radius, body) => include(at(body), radius));
+      for (const [body, range] of still.ranges) include(at(body), range);
+      for (const { points, halfWidth } of still.corridors) {
+        for (const point of points) include(point[axis], halfWidth);
+      }
+    }
+  }
+
+  get start() {
+    return this.stills[0].time;
+  }
+
+  get end() {
+    return this.stills[this.stills.length - 1].time;
+  }
+
+  /**
+   * The last still at or before `time`.
+   * @param {number} time
+   */
+  indexAt(time) {
+    return Math.max(0, this.stills.findLastIndex((still) => still.time <= time));
+  }
+
+  /**
+   * The shortest periodic image of a step along an axis.
+   * @param {number} step
+   * @param {number} axis
+   */
+  nearest(step, axis) {
+    const side = this.stage.size[axis];
+    return this.stage.boundary[axis] === "periodic" ? step - side * Math.round(step / side) : step;
+  }
+
+  /**
+   * Every body's position at `time`, on the straight line between the stills on either side.
+   * @param {number} time
+   * @returns {Point[]}
+   */
+  positionsAt(time) {
+    const { dimensions, boundary, size } = this.stage;
+    const index = this.indexAt(time);
+    const [from, to = from] = this.stills.slice(index, index + 2);
+    const share = to.time > from.time ? (time - from.time) / (to.time - from.time) : 0;
+    return Array.from({ length: this.count }, (_, body) => {
+      /** @type {Point} */
+      const point = [0, 0, 0];
+      for (let axis = 0; axis < dimensions; axis++) {
+        const start = from.positions[body * dimensions + axis];
+        const x = start + share * this.nearest(to.positions[body * dimensions + axis] - start, axis);
+        point[axis] = boundary[axis] === "periodic" ? x - size[axis] * Math.floor(x / size[axis]) : x;
+      }
+      return point;
+    });
+  }
+}

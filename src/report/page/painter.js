@@ -1,0 +1,292 @@
+// Drawing one instant on the canvas.
+
+import { CATEGORIES, INKS, RAMP, SHADES, ballSprites } from "./palette.js";
+import { edgesOf, facesOf, moved, sectorOf } from "./shapes.js";
+
+/** @typedef {import("./camera.js").Spot} Spot */
+/** @typedef {import("./film.js").Film} Film */
+/** @typedef {"obstacles" | "sectors" | "ranges" | "contacts" | "corridors"} Layer */
+/** @typedef {{colour: string, cut: number, layers: Set<Layer>}} Style */
+
+/** Names are written beside the bodies unless there are more than this. */
+const MOST_NAMES = 24;
+
+/** Paints the instant that it was made for. */
+export class Painter {
+  /**
+   * @param {CanvasRenderingContext2D} pen
+   * @param {(point: Point) => Spot} lens
+   * @param {Film} film
+   * @param {number} time
+   * @param {Style} style
+   */
+  constructor(pen, lens, film, time, style) {
+    this.pen = pen;
+    this.lens = lens;
+    this.film = film;
+    this.style = style;
+    this.stage = film.stage;
+    this.solid = film.stage.dimensions === 3;
+    this.still = film.stills[film.indexAt(time)];
+    this.positions = film.positionsAt(time);
+    this.spots = this.positions.map(lens);
+    const [low, high] = film.bounds;
+    const ceiling = style.cut > 0 ? high[2] - style.cut * (high[2] - low[2]) : Infinity;
+    /** The bodies that are not cut away. */
+    this.shown = [...this.positions.keys()].filter((body) => this.positions[body][2] <= ceiling);
+    /** In pixels. Points must show, but a crowd of them must not become a blot. */
+    this.leastRadius = Math.max(1, Math.min(5, 45 / Math.sqrt(film.count)));
+  }
+
+  paint() {
+    const { pen, style: { layers } } = this;
+    pen.lineJoin = pen.lineCap = "round";
+    if (this.solid) this.box((depth) => depth > 0);
+    pen.save();
+    if (!this.solid) this.ground();
+    if (layers.has("corridors")) this.corridors();
+    if (layers.has("ranges")) this.ranges();
+    const obstacles = layers.has("obstacles") ? this.stage.obstacles : [];
+    if (this.solid) {
+      this.spheres(obstacles);
+    } else {
+      for (const shape of obstacles) this.obstacle(shape);
+      this.disks();
+    }
+    if (layers.has("contacts")) this.contacts();
+    if (layers.has("sectors")) this.sectors();
+    pen.restore();
+    this.box((depth) => depth <= 0);
+    this.names();
+  }
+
+  /** @param {number} body */
+  speedOf(body) {
+    return (this.still.speeds[body] / 0xffff) * this.still.fastest;
+  }
+
+  /** @param {number} body */
+  colourOf(body) {
+    if (this.style.colour === "speed") {
+      const step = Math.floor((RAMP.length * this.speedOf(body)) / (this.film.fast || 1));
+      return RAMP[Math.min(step, RAMP.length - 1)];
+    }
+    const category = this.style.colour === "sector"
+      ? sectorOf(this.still.sectors, this.positions[body])
+      : this.stage.bodies.group[body];
+    return CATEGORIES[category % CATEGORIES.length];
+  }
+
+  /**
+   * In pixels.
+   * @param {number} body
+   */
+  radiusOf(body) {
+    const radius = this.stage.bodies.radius[body];
+    return radius > 0 ? Math.max(1, radius * this.spots[body].scale) : this.leastRadius;
+  }
+
+  /**
+   * The foremost body under a point of the screen.
+   * @param {number} x
+   * @param {number} y
+   */
+  bodyAt(x, y) {
+    const { spots } = this;
+    const under = this.shown.filter((body) =>
+      Math.hypot(spots[body].x - x, spots[body].y - y) <= this.radiusOf(body) + 2);
+    return under.sort((a, b) => spots[a].depth - spots[b].depth).at(0);
+  }
+
+  /**
+   * Where a disk shows: at `point`, and again beyond each periodic face that it laps over.
+   * @param {Point} point
+   * @param {number} radius
+   */
+  images(point, radius) {
+    const images = [point];
+    for (const axis of this.solid ? [] : [0, 1]) {
+      const side = this.stage.size[axis];
+      const shift = point[axis] < radius ? side : point[axis] > side - radius ? -side : 0;
+      if (!shift || this.stage.boundary[axis] !== "periodic") continue;
+      images.push(...images.map((it) => /** @type {Point} */ (it.with(axis, it[axis] + shift))));
+    }
+    return images;
+  }
+
+  /**
+   * Adds a line through some points to the path.
+   * @param {Point[]} points
+   */
+  trace(points) {
+    points.map(this.lens).forEach(({ x, y }, index) => this.pen[index ? "lineTo" : "moveTo"](x, y));
+  }
+
+  /**
+   * Adds a ball's outline to the path.
+   * @param {Point} centre
+   * @param {number} radius
+   */
+  circle(centre, radius, least = 0) {
+    const { x, y, scale } = this.lens(centre);
+    const pixels = Math.max(least, radius * scale);
+    this.pen.moveTo(x + pixels, y);
+    this.pen.arc(x, y, pixels, 0, 2 * Math.PI);
+  }
+
+  /**
+   * @param {string} colour
+   * @param {number} opacity
+   */
+  fill(colour, opacity = 1) {
+    Object.assign(this.pen, { fillStyle: colour, globalAlpha: opacity }).fill();
+    this.pen.globalAlpha = 1;
+  }
+
+  /**
+   * @param {string} colour
+   * @param {number} width
+   * @param {number[]} dashes
+   */
+  stroke(colour, width, opacity = 1, dashes = []) {
+    this.pen.setLineDash(dashes);
+    Object.assign(this.pen, { strokeStyle: colour, lineWidth: width, globalAlpha: opacity }).stroke();
+    this.pen.globalAlpha = 1;
+  }
+
+  /** @returns {import("./shapes.js").Box} */
+  get space() {
+    const [x, y, z] = this.stage.size.map((side) => side / 2);
+    return { kind: "box", centre: [x, y, z], halves: [[x, 0, 0], [0, y, 0], [0, 0, z]] };
+  }
+
+  /** Shades a closed 2D box, and keeps what follows within it. */
+  ground() {
+    if (this.stage.boundary.includes("open")) return;
+    this.pen.beginPath();
+    this.trace(facesOf(this.space, 2)[0]);
+    this.fill(INKS.ground);
+    this.pen.clip();
+  }
+
+  /**
+   * The box's edges: solid along a wall, dashed between periodic faces, and none where it is open.
+   * @param {(depth: number) => boolean} wanted
+   */
+  box(wanted) {
+    for (const { ends, axis } of edgesOf(this.space, this.stage.dimensions)) {
+      const faces = this.stage.boundary.filter((_, other) => other !== axis);
+      if (!wanted(this.lens(ends[0]).depth + this.lens(ends[1]).depth)) continue;
+      this.pen.beginPath();
+      this.trace(ends);
+      if (faces.includes("walls")) this.stroke(INKS.wall, 1.5);
+      else if (faces.includes("periodic")) this.stroke(INKS.periodic, 1.2, 1, [5, 5]);
+    }
+  }
+
+  /** @param {Shape} shape */
+  obstacle(shape) {
+    const faces = shape.kind === "box" ? facesOf(shape, this.stage.dimensions) : [[]];
+    for (const face of faces) {
+      this.pen.beginPath();
+      if (shape.kind === "ball") this.circle(shape.centre, shape.radius);
+      else this.trace(shape.kind === "box" ? [...face, face[0]] : [shape.from, shape.to]);
+      this.fill(INKS.obstacle, this.solid && shape.kind === "box" ? 0.45 : 0.85);
+      this.stroke(INKS.obstacleEdge, shape.kind === "segment" ? 2.5 : 1.2);
+    }
+  }
+
+  disks() {
+    for (const body of this.shown) {
+      const radius = this.stage.bodies.radius[body];
+      this.pen.beginPath();
+      for (const image of this.images(this.positions[body], radius)) {
+        this.circle(image, radius, this.radiusOf(body));
+      }
+      this.pen.fillStyle = this.colourOf(body);
+      this.pen.fill();
+    }
+  }
+
+  /**
+   * The bodies from the back to the front, and the obstacles among them.
+   * @param {Shape[]} obstacles
+   */
+  spheres(obstacles) {
+    const { pen, spots } = this;
+    const waiting = obstacles
+      .map((shape) => ({ shape, depth: this.lens("centre" in shape ? shape.centre : shape.from).depth }))
+      .sort((a, b) => a.depth - b.depth);
+    /** @param {number} depth */
+    const obstaclesBehind = (depth) => {
+      while (waiting.length && waiting[waiting.length - 1].depth > depth) {
+        this.obstacle(waiting.splice(-1)[0].shape);
+      }
+    };
+    for (const body of this.shown.toSorted((a, b) => spots[b].depth - spots[a].depth)) {
+      const { x, y, depth } = spots[body];
+      obstaclesBehind(depth);
+      const shade = Math.max(0, Math.min(SHADES - 1, Math.floor((depth + 0.6) * 0.7 * SHADES)));
+      const radius = this.radiusOf(body);
+      const sprite = ballSprites(this.colourOf(body))[shade];
+      pen.drawImage(sprite, x - radius, y - radius, 2 * radius, 2 * radius);
+    }
+    obstaclesBehind(-Infinity);
+  }
+
+  sectors() {
+    this.pen.beginPath();
+    for (const shape of this.still.sectors) {
+      if (shape.kind === "ball") this.circle(shape.centre, shape.radius);
+      if (shape.kind !== "box") continue;
+      for (const { ends } of edgesOf(shape, this.stage.dimensions)) this.trace(ends);
+    }
+    this.stroke(INKS.sector, 1, 0.45);
+  }
+
+  ranges() {
+    // Many ranges lie over one another, so each is fainter.
+    const strength = Math.min(1, 5 / Math.sqrt(this.still.ranges.length));
+    for (const [body, range] of this.still.ranges) {
+      this.pen.beginPath();
+      for (const image of this.images(this.positions[body], range)) this.circle(image, range);
+      this.fill(this.colourOf(body), 0.1 * strength);
+      this.stroke(this.colourOf(body), 1, 0.6 * strength);
+    }
+  }
+
+  /** A line from each sensor to what it has detected, and a ring round that. */
+  contacts() {
+    this.pen.beginPath();
+    for (const [sensor, target] of this.still.contacts) {
+      const [from, to] = [this.positions[sensor], this.positions[target]];
+      const step = to.map((x, axis) => this.film.nearest(x - from[axis], axis));
+      this.trace([from, moved(from, step, 1)]);
+      // Across a periodic face, the line comes in again on the target's side.
+      this.trace([to, moved(to, step, -1)]);
+      this.circle(to, 0, this.radiusOf(target) + 3);
+    }
+    this.stroke(INKS.contact, 1.2, 0.85);
+  }
+
+  corridors() {
+    for (const { body, points, halfWidth } of this.still.corridors) {
+      const colour = this.colourOf(body);
+      this.pen.beginPath();
+      this.trace(points);
+      this.stroke(colour, 2 * halfWidth * this.spots[body].scale, 0.2);
+      this.stroke(colour, 1, 0.7, [4, 5]);
+    }
+  }
+
+  names() {
+    const named = Object.entries(this.stage.bodies.name);
+    if (named.length > MOST_NAMES) return;
+    Object.assign(this.pen, { font: "12px system-ui, sans-serif", fillStyle: INKS.sector });
+    for (const [key, name] of named.filter(([key]) => this.shown.includes(Number(key)))) {
+      const { x, y } = this.spots[Number(key)];
+      const clear = 0.75 * this.radiusOf(Number(key)) + 4;
+      this.pen.fillText(name.slice(0, 40), x + clear, y - clear);
+    }
+  }
+}
