@@ -20,6 +20,7 @@ mod kernel;
 mod measure;
 mod models;
 mod random;
+mod report;
 mod scenario;
 mod sector;
 mod space;
@@ -31,6 +32,7 @@ pub use models::{Agreement, Design, Fitted, Quality, Trial, Trials};
 pub use models::{Context, Finished, LogicalProcess, Network};
 pub use models::{Encounter, Environment, Mediator};
 pub use random::Random;
+pub use report::{View, Viewed, Watch};
 pub use scenario::{
     Engine, Observer, Physics, Preview, Progress, RollbackSizes, Scenario, Summary,
 };

@@ -58,6 +58,11 @@ impl Console {
         }
     }
 
+    /// Says what the user cannot do without, even if notes are off.
+    pub fn tell(&self, line: impl Display) {
+        self.bar.suspend(|| say(line));
+    }
+
     pub fn complain(&self, failure: &Failure) {
         self.bar.finish_and_clear();
         say(failure);

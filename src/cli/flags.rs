@@ -15,7 +15,7 @@ use super::failure::Failure;
 #[command(allow_negative_numbers = true)]
 pub struct ScenarioFlags {
     /// A scenario (.toml) or a particle file
-    file: PathBuf,
+    pub file: PathBuf,
     /// Override a scenario key, as in --set group.0.count=32000
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<String>,

@@ -13,6 +13,7 @@ mod interrupt;
 mod run;
 mod study;
 mod text;
+mod view;
 
 use std::process::ExitCode;
 
@@ -44,6 +45,8 @@ enum Command {
     Check(check::Check),
     /// Print a starter scenario, or list the starters
     Init(init::Init),
+    /// Write a page that animates a finished run and plots its measurements
+    View(view::View),
     /// Time sequential and Time Warp runs of a scenario, and verify that they agree
     Compare(compare::Compare),
     /// Fit a sensor's mediator to the trials of a detailed detector
@@ -60,6 +63,7 @@ pub fn main() -> ExitCode {
         Command::Run(command) => command.execute(&mut console),
         Command::Check(command) => command.execute(&mut console),
         Command::Init(command) => command.execute(&mut console),
+        Command::View(command) => command.execute(&mut console),
         Command::Compare(command) => command.execute(&mut console),
         Command::Fit(command) => command.execute(&mut console),
         Command::Study(command) => command.execute(&mut console),

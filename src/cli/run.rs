@@ -8,6 +8,7 @@ use super::console::Console;
 use super::failure::Failure;
 use super::flags::{RunFlags, ScenarioFlags};
 use super::text::{self, Facts, count, figure, rounded, seconds};
+use super::view::{self, WatchFlags};
 
 #[derive(Args)]
 pub struct Run {
@@ -15,12 +16,21 @@ pub struct Run {
     scenario: ScenarioFlags,
     #[command(flatten)]
     run: RunFlags,
+    #[command(flatten)]
+    watch: WatchFlags,
 }
 
 impl Run {
     pub fn execute(&self, console: &mut Console) -> Result<(), Failure> {
-        let summary = self.scenario.load(&self.run)?.run_with(console)?;
-        console.report(&summary, &table(&summary))
+        let scenario = self.scenario.load(&self.run)?;
+        let mut watch = self.watch.start(&self.scenario.file, console)?;
+        let summary = match &mut watch {
+            Some(watch) => watch.run(&scenario, console)?,
+            None => scenario.run_with(console)?,
+        };
+        console.report(&summary, &table(&summary))?;
+        watch.iter().for_each(|watch| view::linger(watch, console));
+        Ok(())
     }
 }
 

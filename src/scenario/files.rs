@@ -60,7 +60,7 @@ pub(super) fn remove_stale(path: &Path) -> Result<(), Error> {
 }
 
 /// Writes a file that appears under its name only once all of it is on the disk.
-pub(super) fn write_whole(
+pub(crate) fn write_whole(
     path: &Path,
     fill: impl FnOnce(&mut Buffered) -> io::Result<()>,
 ) -> Result<(), Error> {

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use super::files::{self, Buffered, Log};
 use super::labels::Labels;
-use super::simulate::{Audience, Frame, Happening, Record};
+use super::simulate::{Audience, Frame, Happening, Record, Spectator};
 use super::tables::{SAVED_SCENARIO, SAVED_SUMMARY, written_names};
 use super::{Observer, Progress, Scenario, Summary};
 use crate::Error;
@@ -33,14 +33,23 @@ impl Scenario {
 
     /// Does as [`run`](Self::run), and tells `observer` of progress and of every note.
     pub fn run_with(&self, observer: &mut dyn Observer) -> Result<Summary, Error> {
+        self.run_before(observer, None)
+    }
+
+    pub(crate) fn run_before(
+        &self,
+        observer: &mut dyn Observer,
+        spectator: Option<&mut dyn Spectator>,
+    ) -> Result<Summary, Error> {
         self.notes().iter().for_each(|note| observer.note(note));
         let mut scenario = self.clone();
         if scenario.output.directory.is_none() {
             // Frames and events cost time whether they are written or not.
             scenario.output = Default::default();
         }
+        let spectator = spectator.map(|it| it as &mut dyn Spectator);
         let mut recorder =
-            Recorder { scenario: &scenario, observer, events: None, trajectory: None };
+            Recorder { scenario: &scenario, observer, spectator, events: None, trajectory: None };
         let outcome = scenario.simulate(&mut recorder);
         let flushed = recorder.flush_events();
         let summary = outcome?;
@@ -54,6 +63,7 @@ impl Scenario {
 struct Recorder<'a> {
     scenario: &'a Scenario,
     observer: &'a mut dyn Observer,
+    spectator: Option<&'a mut dyn Spectator>,
     events: Option<Log<Table<Buffered>>>,
     trajectory: Option<Log<Buffered>>,
 }
@@ -136,6 +146,10 @@ impl Audience for Recorder<'_> {
 
     fn note(&mut self, note: &str) {
         self.observer.note(note);
+    }
+
+    fn spectator(&mut self) -> Option<&mut dyn Spectator> {
+        Some(*self.spectator.as_mut()?)
     }
 }
 

@@ -190,9 +190,9 @@ export class Painter {
     for (const face of faces) {
       this.pen.beginPath();
       if (shape.kind === "ball") this.circle(shape.centre, shape.radius);
-      else this.trace(shape.kind === "box" ? [...face, face[0]] : [shape.from, shape.to]);
+      else this.trace([...face, face[0]]);
       this.fill(INKS.obstacle, this.solid && shape.kind === "box" ? 0.45 : 0.85);
-      this.stroke(INKS.obstacleEdge, shape.kind === "segment" ? 2.5 : 1.2);
+      this.stroke(INKS.obstacleEdge, this.solid ? 1.2 : 2);
     }
   }
 
@@ -215,7 +215,7 @@ export class Painter {
   spheres(obstacles) {
     const { pen, spots } = this;
     const waiting = obstacles
-      .map((shape) => ({ shape, depth: this.lens("centre" in shape ? shape.centre : shape.from).depth }))
+      .map((shape) => ({ shape, depth: this.lens(shape.centre).depth }))
       .sort((a, b) => a.depth - b.depth);
     /** @param {number} depth */
     const obstaclesBehind = (depth) => {
@@ -238,8 +238,7 @@ export class Painter {
     this.pen.beginPath();
     for (const shape of this.still.sectors) {
       if (shape.kind === "ball") this.circle(shape.centre, shape.radius);
-      if (shape.kind !== "box") continue;
-      for (const { ends } of edgesOf(shape, this.stage.dimensions)) this.trace(ends);
+      else for (const { ends } of edgesOf(shape, this.stage.dimensions)) this.trace(ends);
     }
     this.stroke(INKS.sector, 1, 0.45);
   }

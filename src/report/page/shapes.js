@@ -57,7 +57,6 @@ export function sectorOf(sectors, point) {
   // Positions are in single precision.
   const slack = 1e-6;
   const found = sectors.findIndex((shape) => {
-    if (shape.kind === "segment") return false;
     const { centre } = shape;
     return shape.kind === "ball"
       ? Math.hypot(point[0] - centre[0], point[1] - centre[1], point[2] - centre[2]) <= shape.radius

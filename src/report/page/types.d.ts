@@ -7,9 +7,8 @@ type Point = [number, number, number];
 
 type Shape =
   | { kind: "ball"; centre: Point; radius: number }
-  /** `halves` lead from the centre to the middles of three faces. */
-  | { kind: "box"; centre: Point; halves: [Point, Point, Point] }
-  | { kind: "segment"; from: Point; to: Point };
+  /** `halves` lead from the centre to the middles of three faces. A segment is a box with no width. */
+  | { kind: "box"; centre: Point; halves: [Point, Point, Point] };
 
 /** What stays the same through a run. A body is known by its place in `bodies`. */
 interface Stage {
@@ -19,8 +18,6 @@ interface Stage {
   unit: number;
   size: Point;
   boundary: ("periodic" | "walls" | "open")[];
-  /** How many bodies the run has, shown or not. */
-  population: number;
   groups: string[];
   bodies: { id: number[]; group: number[]; radius: number[]; name: Record<number, string> };
   obstacles: Shape[];

@@ -2,6 +2,7 @@
 
 use std::ops::ControlFlow;
 
+use super::Spectator;
 use crate::Error;
 use crate::kernel::{Key, Observer};
 use crate::scenario::labels::Labels;
@@ -88,6 +89,10 @@ pub(crate) trait Audience: Send {
     }
 
     fn note(&mut self, _note: &str) {}
+
+    fn spectator(&mut self) -> Option<&mut dyn Spectator> {
+        None
+    }
 }
 
 /// Passes a run's committed stream on to an audience.

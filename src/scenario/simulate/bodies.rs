@@ -55,6 +55,7 @@ pub(super) fn simulate<M: Cast<D>, const D: usize>(
     let time = run_to_end(&mut world, &mut ears, &mut camera, patience, elastic)?;
     let seconds = [setup_seconds, began.elapsed().as_secs_f64() - setup_seconds];
 
+    camera.look(&world, time, &labels, audience);
     let Totals { tally, effort, counts } = world.totals();
     let particles = particles_at(&model, world.into_bodies(), count, time);
     let last = Frame { time, space: &space, particles: &particles, labels: &labels };
@@ -94,8 +95,9 @@ fn run_to_end<M: Cast<D>, const D: usize>(
     let (until, quota) = (ears.run.until, ears.run.collisions);
     loop {
         let deadline = patience.as_ref().map(Patience::deadline);
-        let time =
-            [until, deadline, camera.next_time()].into_iter().flatten().fold(f64::MAX, f64::min);
+        let look = ears.audience.spectator().map(|spectator| spectator.next_time());
+        let stops = [until, deadline, camera.next_time(), look];
+        let time = stops.into_iter().flatten().fold(f64::MAX, f64::min);
         let goal =
             Goal { before: Key::end_of(time), count: quota.map(|quota| quota - ears.counted) };
         let pause = world.run(goal, ears).map_err(|fault| explain(fault, ears.labels, elastic))?;
@@ -109,6 +111,9 @@ fn run_to_end<M: Cast<D>, const D: usize>(
         }
         if until == Some(time) {
             return Ok(time);
+        }
+        if look == Some(time) {
+            camera.look(world, time, ears.labels, ears.audience);
         }
         let Some(patience) = &mut patience else { continue };
         if pause.exhausted || (deadline == Some(time) && !patience.renew(world)) {

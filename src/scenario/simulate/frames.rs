@@ -69,6 +69,19 @@ impl<'a, M: Cast<D>, const D: usize> Camera<'a, M, D> {
         Ok(())
     }
 
+    /// Shows the paused world to the spectator, if there is one.
+    pub fn look(
+        &self,
+        world: &World<Collisions<D>, D>,
+        time: f64,
+        labels: &Labels,
+        audience: &mut impl Audience,
+    ) {
+        let Some(spectator) = audience.spectator() else { return };
+        let particles = &particles_at(self.model, world.bodies(), self.count, time);
+        Frame { time, space: self.space, particles, labels }.show_to(spectator, Vec::new());
+    }
+
     /// Shows the frames that are left, up to the end of the run.
     pub fn finish(mut self, last: &Frame<D>, audience: &mut impl Audience) -> Result<(), Error> {
         self.show_held(last.time, last.labels, audience)?;

@@ -8,10 +8,12 @@ mod frames;
 mod patience;
 mod phold;
 mod preview;
+mod scene;
 
 pub use audience::Progress;
 pub(crate) use audience::{Audience, Frame, Happening, Record};
 pub use preview::Preview;
+pub(crate) use scene::{Outline, Scene, Spectator};
 
 use super::settings::Subject;
 use super::{Scenario, Summary};

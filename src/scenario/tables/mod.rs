@@ -11,7 +11,8 @@ mod space;
 
 use std::path::Path;
 
-pub(super) use output::{SAVED_SCENARIO, SAVED_SUMMARY, written_names};
+pub(super) use output::written_names;
+pub(crate) use output::{SAVED_SCENARIO, SAVED_SUMMARY};
 pub(super) use particle_file::{check_format, is_particle_file};
 
 use super::Scenario;

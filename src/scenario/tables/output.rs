@@ -10,8 +10,8 @@ use crate::scenario::limits::{INTERVAL, MOST_FRAMES, TIME};
 use crate::scenario::settings::{FrameTimes, OutputSettings, RunSettings, Subject};
 
 /// The scenario as it was run, which every output directory gets.
-pub(in crate::scenario) const SAVED_SCENARIO: &str = "scenario.toml";
-pub(in crate::scenario) const SAVED_SUMMARY: &str = "summary.json";
+pub(crate) const SAVED_SCENARIO: &str = "scenario.toml";
+pub(crate) const SAVED_SUMMARY: &str = "summary.json";
 /// Intervals in a trajectory that gives no times.
 const DEFAULT_INTERVALS: f64 = 100.0;
 

@@ -1,0 +1,14 @@
+//! Pictures of runs: the viewer's page, for a finished run or a live one.
+
+mod cast;
+mod film;
+mod page;
+mod plots;
+mod reel;
+mod replay;
+mod server;
+mod view;
+mod watch;
+
+pub use view::{View, Viewed};
+pub use watch::Watch;

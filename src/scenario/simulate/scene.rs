@@ -1,0 +1,72 @@
+//! Looking in on a run, at times that the onlooker chooses as it goes.
+//!
+//! This is the recurring "ping" of Buss and Sánchez, *Simple Movement and Detection in Discrete
+//! Event Simulation*. A look is a pause, so it changes nothing in the run.
+
+use super::Frame;
+use crate::scenario::labels::Labels;
+use crate::space::{Boundary, Particle, Space, Vector};
+
+/// Looks at a run of bodies.
+pub(crate) trait Spectator: Send {
+    /// When it next wants to look: 0 at first, then later than its last look, or infinity.
+    fn next_time(&self) -> f64;
+
+    /// The last look is at the end, whether asked for or not. In a run that waits for collisions,
+    /// that can be earlier than the looks before it.
+    fn see(&mut self, scene: &Scene);
+}
+
+/// A frame with its dimension erased: in 2D, every third component is 0.
+pub(crate) struct Scene<'a> {
+    pub time: f64,
+    pub dimensions: usize,
+    pub space: Space<3>,
+    pub population: usize,
+    /// By number.
+    pub particle: &'a dyn Fn(usize) -> Particle<3>,
+    pub labels: &'a Labels,
+    pub obstacles: Vec<Outline>,
+    /// A body is in the first that holds it.
+    pub sectors: Vec<Outline>,
+}
+
+/// A shape, as it is drawn.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[allow(dead_code)]
+pub(crate) enum Outline {
+    Ball {
+        centre: Vector<3>,
+        radius: f64,
+    },
+    /// `halves` lead from the centre to the middles of three faces.
+    Box {
+        centre: Vector<3>,
+        halves: [Vector<3>; 3],
+    },
+}
+
+impl<const D: usize> Frame<'_, D> {
+    pub fn show_to(&self, spectator: &mut dyn Spectator, sectors: Vec<Outline>) {
+        let particle = |number: usize| {
+            let Particle { position, velocity, radius, mass } = self.particles[number];
+            Particle { position: solid(position), velocity: solid(velocity), radius, mass }
+        };
+        let Space { origin, size, boundary } = *self.space;
+        let boundary = [0, 1, 2].map(|axis| boundary.get(axis).copied().unwrap_or(Boundary::Open));
+        spectator.see(&Scene {
+            time: self.time,
+            dimensions: D,
+            space: Space { origin: solid(origin), size: solid(size), boundary },
+            population: self.particles.len(),
+            particle: &particle,
+            labels: self.labels,
+            obstacles: Vec::new(),
+            sectors,
+        });
+    }
+}
+
+fn solid<const D: usize>(vector: Vector<D>) -> Vector<3> {
+    Vector::from_fn(|axis| if axis < D { vector[axis] } else { 0.0 })
+}
