@@ -102,7 +102,11 @@ fn a_fault_in_an_override_is_blamed_on_it() {
         ("thermostat.rate=2", "not supported"),
         ("sectoring.kind=dynamic", "not supported"),
         ("group.0.place=cluster", "not supported"),
-        ("output.trajectory=frames.gsd", "not supported"),
+        ("output.trajectory=frames.data", "only one frame"),
+        ("output.final=final.gsd.gz", "no known extension"),
+        ("output.times={ per_decade = 3 }", "no time to start from"),
+        ("output.times={ from = 1, decades = 3 }", "unknown key"),
+        ("group.0.frame=2", "together with"),
     ] {
         let message = told(Scenario::parse(GAS, &[assignment]));
         let blamed = message.contains(&format!("@ --set {assignment} @"));

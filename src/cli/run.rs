@@ -18,11 +18,15 @@ pub struct Run {
     run: RunFlags,
     #[command(flatten)]
     watch: WatchFlags,
+    /// Write over an earlier run's files, instead of moving them into DIR/earlier-N
+    #[arg(long)]
+    force: bool,
 }
 
 impl Run {
     pub fn execute(&self, console: &mut Console) -> Result<(), Failure> {
         let scenario = self.scenario.load(&self.run)?;
+        let scenario = if self.force { scenario.overwriting() } else { scenario };
         let mut watch = self.watch.start(&self.scenario.file, console)?;
         let summary = match &mut watch {
             Some(watch) => watch.run(&scenario, console)?,

@@ -1,8 +1,10 @@
 //! The words that files write beside numbers.
 
 /// What one body is called. A word that it lacks is empty.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Tags<'a> {
+    /// Ids rise with the bodies' numbers.
+    pub id: u64,
     pub group: &'a str,
     pub name: &'a str,
     /// Its type in the file that it came from.

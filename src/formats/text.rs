@@ -1,12 +1,14 @@
 //! Text files as editors and shells save them, read line by line in bounded memory.
 //!
-//! UTF-8 and UTF-16 are told apart by the first bytes, and a line may end in LF, CR LF or CR. Bytes
-//! of any other encoding become U+FFFD: harmless in a comment, and refused by whoever needs the
-//! value.
+//! Gzip, UTF-8 and UTF-16 are told apart by the first bytes, and a line may end in LF, CR LF or CR.
+//! Bytes of any other encoding become U+FFFD: harmless in a comment, and refused by whoever needs
+//! the value.
 
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, Bytes};
+use std::io::{self, BufRead, BufReader};
 use std::path::Path;
+
+use flate2::bufread::MultiGzDecoder;
 
 use crate::Error;
 use crate::error::quoted;
@@ -14,6 +16,7 @@ use crate::error::quoted;
 const BYTE_ORDER_MARK: char = '\u{feff}';
 /// DOS tools end a file with this.
 const END_OF_FILE_MARK: char = '\u{1a}';
+const BUFFER_BYTES: usize = 1 << 16;
 
 #[derive(Clone, Copy)]
 enum Encoding {
@@ -22,8 +25,8 @@ enum Encoding {
 }
 
 /// The lines of one file.
-pub(crate) struct Lines<R> {
-    bytes: Bytes<R>,
+pub(crate) struct Lines<R = Box<dyn BufRead + Send>> {
+    reader: R,
     encoding: Encoding,
     name: String,
     longest: usize,
@@ -32,14 +35,22 @@ pub(crate) struct Lines<R> {
     number: usize,
     after_return: bool,
     ended: bool,
+    held: bool,
 }
 
-impl Lines<BufReader<File>> {
+impl Lines {
     /// Opens a file whose lines may have up to `longest` bytes.
     pub fn open(path: &Path, longest: usize) -> Result<Self, Error> {
         let name = path.display().to_string();
         let file = File::open(path).map_err(|cause| unreadable(&name, &cause))?;
-        Self::new(BufReader::new(file), name, longest)
+        let mut file = BufReader::with_capacity(BUFFER_BYTES, file);
+        let reader: Box<dyn BufRead + Send> = match file.fill_buf() {
+            Ok([0x1f, 0x8b, ..]) => {
+                Box::new(BufReader::with_capacity(BUFFER_BYTES, MultiGzDecoder::new(file)))
+            }
+            _ => Box::new(file),
+        };
+        Self::new(reader, name, longest)
     }
 }
 
@@ -53,15 +64,21 @@ impl<R: BufRead> Lines<R> {
             [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
                 return refuse("saved as UTF-32", "save it as UTF-8");
             }
-            [0x1f, 0x8b, ..] | [b'P', b'K', 3, 4, ..] => {
-                return refuse("compressed", "unpack it first");
+            [b'P', b'K', 3, 4, ..] => {
+                return refuse(
+                    "a zip archive or a workbook",
+                    "unpack it, or save the sheet as CSV",
+                );
+            }
+            [0x1f, 0x8b, ..] | [0xfd, b'7', b'z', ..] | [0x28, 0xb5, 0x2f, 0xfd, ..] => {
+                return refuse("compressed in a way that cannot be read", "unpack it first");
             }
             [0xff, 0xfe, ..] | [1..=0xff, 0, ..] => Encoding::Utf16(u16::from_le_bytes),
             [0xfe, 0xff, ..] | [0, 1..=0xff, ..] => Encoding::Utf16(u16::from_be_bytes),
             _ => Encoding::Utf8,
         };
         Ok(Self {
-            bytes: reader.bytes(),
+            reader,
             encoding,
             name,
             longest,
@@ -70,14 +87,19 @@ impl<R: BufRead> Lines<R> {
             number: 0,
             after_return: false,
             ended: true,
+            held: false,
         })
     }
 
     /// Moves to the next line, if there is one.
     pub fn advance(&mut self) -> Result<bool, Error> {
+        if std::mem::take(&mut self.held) {
+            return Ok(true);
+        }
         self.raw.clear();
         self.number += 1;
         let ended = loop {
+            self.read_ordinary_bytes()?;
             let start = self.raw.len();
             let Some(unit) = self.read_unit()? else { break false };
             let after_return = std::mem::replace(&mut self.after_return, unit == 0x0d);
@@ -109,6 +131,16 @@ impl<R: BufRead> Lines<R> {
         self.ended = ended;
         self.decode();
         Ok(true)
+    }
+
+    /// Makes the next `advance` stay on the present line.
+    pub fn hold(&mut self) {
+        self.held = true;
+    }
+
+    /// What messages call the file.
+    pub fn name(&self) -> &str {
+        &self.name
     }
 
     /// The present line, without its end.
@@ -146,6 +178,23 @@ impl<R: BufRead> Lines<R> {
         Ok(text)
     }
 
+    /// Appends what is buffered of the line, up to the first byte that needs a closer look.
+    fn read_ordinary_bytes(&mut self) -> Result<(), Error> {
+        if let Encoding::Utf16(_) = self.encoding {
+            return Ok(());
+        }
+        let buffered = match self.reader.fill_buf() {
+            Ok(buffered) => buffered,
+            Err(cause) => return Err(self.broken(&cause)),
+        };
+        let room = &buffered[..buffered.len().min(self.longest.saturating_sub(self.raw.len()))];
+        let length = memchr::memchr3(b'\n', b'\r', 0, room).unwrap_or(room.len());
+        self.raw.extend_from_slice(&room[..length]);
+        self.reader.consume(length);
+        self.after_return &= length == 0;
+        Ok(())
+    }
+
     /// Appends one code unit to the raw line, and returns it.
     fn read_unit(&mut self) -> Result<Option<u16>, Error> {
         let Some(first) = self.read_byte()? else { return Ok(None) };
@@ -156,15 +205,25 @@ impl<R: BufRead> Lines<R> {
     }
 
     fn read_byte(&mut self) -> Result<Option<u8>, Error> {
-        let byte = self.bytes.next().transpose().map_err(|cause| unreadable(&self.name, &cause))?;
+        let byte = self.reader.fill_buf().map(|buffered| buffered.first().copied());
+        let byte = byte.map_err(|cause| self.broken(&cause))?;
+        self.reader.consume(usize::from(byte.is_some()));
         self.raw.extend(byte);
         Ok(byte)
+    }
+
+    fn broken(&self, cause: &io::Error) -> Error {
+        unreadable(&self.name, cause).at(self.place())
     }
 
     fn decode(&mut self) {
         self.line.clear();
         match self.encoding {
-            Encoding::Utf8 => self.line.push_str(&String::from_utf8_lossy(&self.raw)),
+            // The strict check is several times as fast as the lossy one.
+            Encoding::Utf8 => match str::from_utf8(&self.raw) {
+                Ok(text) => self.line.push_str(text),
+                Err(_) => self.line.push_str(&String::from_utf8_lossy(&self.raw)),
+            },
             Encoding::Utf16(join) => {
                 let units = self.raw.as_chunks().0.iter().map(|&pair| join(pair));
                 let characters = char::decode_utf16(units);
@@ -174,7 +233,12 @@ impl<R: BufRead> Lines<R> {
     }
 }
 
-fn unreadable(name: &str, cause: &io::Error) -> Error {
+pub(super) fn unreadable(name: &str, cause: &io::Error) -> Error {
+    if let io::ErrorKind::UnexpectedEof | io::ErrorKind::InvalidInput = cause.kind() {
+        return Error::input(format!("the file is cut off or corrupt: {cause}"))
+            .at(name)
+            .mend("restore it from a copy");
+    }
     Error::input(format!("cannot read {name}: {cause}"))
         .mend("check the path, and that it is a file that you may read")
 }

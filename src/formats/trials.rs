@@ -84,7 +84,7 @@ impl Trials {
                 table.float(value)?;
             }
             if trial.time.is_finite() { table.float(trial.time) } else { table.text("") }?;
-            table.integer(trial.detected.into())?;
+            table.integer(u8::from(trial.detected))?;
             table.float(trial.detectability)?;
             table.end_row()?;
         }

@@ -51,6 +51,27 @@ pub(super) fn prepare(path: &Path) -> Result<(), Error> {
     probe().map_err(|cause| unwritable(path, &cause))
 }
 
+/// Moves those of `names` that hold anything into a new folder in `directory`, and returns it.
+pub(super) fn set_aside(directory: &Path, names: &[&Path]) -> Result<Option<PathBuf>, Error> {
+    let holds_anything = |name: &&&Path| {
+        directory.join(name).metadata().is_ok_and(|file| file.is_file() && file.len() > 0)
+    };
+    let earlier: Vec<_> = names.iter().filter(holds_anything).collect();
+    if earlier.is_empty() {
+        return Ok(None);
+    }
+    let mut folders = (1u64..).map(|number| directory.join(format!("earlier-{number}")));
+    let folder =
+        folders.find(|folder| folder.symlink_metadata().is_err()).expect("no end of names");
+    for name in earlier {
+        let to = folder.join(name);
+        (to.parent().map_or(Ok(()), fs::create_dir_all))
+            .and_then(|()| fs::rename(directory.join(name), &to))
+            .map_err(|cause| unwritable(&to, &cause))?;
+    }
+    Ok(Some(folder))
+}
+
 /// Removes an earlier run's file, which would pass for this run's if this one failed.
 pub(super) fn remove_stale(path: &Path) -> Result<(), Error> {
     match fs::remove_file(path) {

@@ -8,6 +8,7 @@ use super::limits::SCENARIO_BYTES;
 use super::settings::Subject;
 use super::{Scenario, tables};
 use crate::Error;
+use crate::formats::FileType;
 use crate::formats::text::Lines;
 
 /// The first line of [`Scenario::to_toml`]. It marks a file that may be run in its own folder.
@@ -19,8 +20,7 @@ impl Scenario {
         let path = path.as_ref();
         let name = path.display().to_string();
         let folder = path.parent().unwrap_or(Path::new(""));
-        if tables::is_particle_file(path) {
-            tables::check_format(path).map_err(|error| error.at(&name))?;
+        if FileType::of(path).is_some() {
             let file = path.file_name().unwrap_or_default().to_string_lossy();
             return Self::check(Node::for_particle_file(&file, &name), overrides, folder);
         }
@@ -50,6 +50,14 @@ impl Scenario {
     /// The scenario as TOML, overrides included, that runs the same from any folder.
     pub fn to_toml(&self) -> String {
         format!("{SAVED_HEADING}\n{}", self.document.to_toml())
+    }
+
+    /// Makes a run write over an earlier run's files, which it would otherwise move into a folder
+    /// `earlier-N` beside them.
+    #[must_use]
+    pub fn overwriting(mut self) -> Self {
+        self.output.overwrites = true;
+        self
     }
 
     /// What the user should know of how the scenario was read.

@@ -12,8 +12,9 @@ use super::simulate::{Audience, Frame, Happening, Record, Spectator};
 use super::tables::{SAVED_SCENARIO, SAVED_SUMMARY, written_names};
 use super::{Observer, Progress, Scenario, Summary};
 use crate::Error;
-use crate::formats::csv::{self, Table};
-use crate::formats::{Tags, extxyz, face_name};
+use crate::formats::csv::Table;
+use crate::formats::{FileType, Scene, Writer, face_name};
+use crate::space::Boundary;
 
 impl Scenario {
     /// Runs the scenario, and writes the files that its `[output]` table asks for.
@@ -65,13 +66,28 @@ struct Recorder<'a> {
     observer: &'a mut dyn Observer,
     spectator: Option<&'a mut dyn Spectator>,
     events: Option<Log<Table<Buffered>>>,
-    trajectory: Option<Log<Buffered>>,
+    trajectory: Option<Log<(Writer, Buffered)>>,
 }
 
 impl Recorder<'_> {
     /// Where the file of this name goes, if it has a name and the run has a directory.
     fn path(&self, name: Option<impl AsRef<Path>>) -> Option<PathBuf> {
         Some(self.scenario.output.directory.as_ref()?.join(name?))
+    }
+
+    fn set_earlier_aside(&mut self, directory: &Path) -> Result<(), Error> {
+        let output = &self.scenario.output;
+        let mut names: Vec<_> = written_names(output).into_iter().map(|(_, name)| name).collect();
+        names.retain(|&name| !(output.scenario_is_input && name == Path::new(SAVED_SCENARIO)));
+        if !output.overwrites
+            && let Some(folder) = files::set_aside(directory, &names)?
+        {
+            let folder = folder.display();
+            self.observer.note(&format!(
+                "an earlier run's files are moved to {folder}; --force writes over them instead"
+            ));
+        }
+        Ok(())
     }
 
     fn flush_events(&mut self) -> Result<(), Error> {
@@ -95,6 +111,7 @@ impl Audience for Recorder<'_> {
         for (_, name) in written_names(output) {
             files::prepare(&directory.join(name))?;
         }
+        self.set_earlier_aside(directory)?;
         files::remove_stale(&directory.join(SAVED_SUMMARY))?;
         if let Some(name) = &output.final_state {
             files::remove_stale(&directory.join(name))?;
@@ -104,7 +121,8 @@ impl Audience for Recorder<'_> {
             self.events = Some(Log::create(&directory.join(name), |out| Table::new(out, &header))?);
         }
         if let Some((name, _)) = &output.trajectory {
-            self.trajectory = Some(Log::create(&directory.join(name), Ok)?);
+            let writer = Writer::trajectory(file_type(name));
+            self.trajectory = Some(Log::create(&directory.join(name), |out| Ok((writer, out)))?);
         }
         if !output.scenario_is_input {
             let text = self.scenario.to_toml();
@@ -126,8 +144,8 @@ impl Audience for Recorder<'_> {
 
     fn frame<const D: usize>(&mut self, frame: &Frame<D>) -> Result<(), Error> {
         let Some(log) = &mut self.trajectory else { return Ok(()) };
-        log.write(|out| {
-            extxyz::write_frame(out, frame.time, frame.space, frame.particles, tags(frame.labels))?;
+        log.write(|(writer, out)| {
+            write_frame(writer, out, frame)?;
             // A viewer may open the trajectory while the run goes on.
             out.flush()
         })
@@ -137,7 +155,8 @@ impl Audience for Recorder<'_> {
         let Some(path) = self.path(self.scenario.output.final_state.as_ref()) else {
             return Ok(());
         };
-        files::write_whole(&path, |out| csv::write_bodies(out, frame.particles, tags(frame.labels)))
+        let mut writer = Writer::single(file_type(&path), self.scenario.output.atom_style);
+        files::write_whole(&path, |out| write_frame(&mut writer, out, frame))
     }
 
     fn progress(&mut self, progress: Progress) -> Result<(), Error> {
@@ -153,18 +172,31 @@ impl Audience for Recorder<'_> {
     }
 }
 
-fn tags<'a>(labels: &'a Labels) -> impl Fn(u32) -> Tags<'a> {
-    |body| Tags {
-        group: labels.group(body),
-        name: labels.name(body).unwrap_or_default(),
-        species: labels.species(body).unwrap_or_default(),
-    }
+fn file_type(name: &Path) -> FileType {
+    FileType::of(name).expect("the name is checked")
+}
+
+fn write_frame<const D: usize>(
+    writer: &mut Writer,
+    out: &mut Buffered,
+    &Frame { time, space, particles, labels, .. }: &Frame<D>,
+) -> io::Result<()> {
+    let run: Option<&[[i32; D]]> = None;
+    let images = run.filter(|_| space.has(Boundary::Periodic)).map(|since_start| {
+        let total = |(body, since): (u32, &[i32; D])| {
+            let first = labels.first_image(body, space);
+            std::array::from_fn(|axis| first[axis].saturating_add(since[axis]))
+        };
+        (0..).zip(since_start).map(total).collect::<Vec<[i32; D]>>()
+    });
+    let (images, tags) = (images.as_deref(), &|body| labels.tags(body));
+    writer.append(out, &Scene { time, space, particles, images, tags })
 }
 
 fn write_event(table: &mut Table<Buffered>, record: Record, labels: &Labels) -> io::Result<()> {
     let write_body = |table: &mut Table<_>, body| match labels.name(body) {
         Some(name) => table.text(name),
-        None => table.integer(body),
+        None => table.integer(labels.id(body)),
     };
     table.float(record.time)?;
     match record.what {

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::document::{Node, Place};
-use crate::formats::sph::Snapshot;
+use crate::formats::{AtomStyle, Snapshot};
 use crate::kernel::{Rollback, Timing};
 use crate::models::Phold;
 use crate::space::Boundary;
@@ -84,6 +84,7 @@ pub(super) struct Body {
 pub(super) struct Group {
     pub name: Option<String>,
     pub members: Members,
+    /// With a file, the mean of its bodies' masses.
     pub mass: f64,
     pub temperature: f64,
     pub drift: Triple,
@@ -108,7 +109,7 @@ impl Group {
     pub fn count(&self) -> usize {
         match &self.members {
             Members::Placed { count, .. } => *count,
-            Members::File { snapshot, .. } => snapshot.rows.len(),
+            Members::File { snapshot, .. } => snapshot.len(),
         }
     }
 
@@ -175,10 +176,13 @@ pub(crate) struct CollisionSettings {
 pub(crate) struct OutputSettings {
     pub directory: Option<PathBuf>,
     pub final_state: Option<PathBuf>,
+    pub atom_style: AtomStyle,
     pub trajectory: Option<(PathBuf, FrameTimes)>,
     pub events: Option<PathBuf>,
     /// The directory's saved scenario is the one being run, and so is not written again.
     pub scenario_is_input: bool,
+    /// An earlier run's files are written over, and not set aside.
+    pub overwrites: bool,
 }
 
 /// When the trajectory's frames are taken.

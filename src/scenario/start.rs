@@ -22,7 +22,8 @@ impl Bodies {
     pub fn place<const D: usize>(&self, seed: u64) -> Result<Start<D>, Error> {
         let particles = self.particles_as_given();
         let space = self.space_for(&particles);
-        let mut start = Start { space, particles, labels: Labels::of(self), notes: Vec::new() };
+        let labels = Labels::of(self);
+        let mut start = Start { space, particles, notes: labels.notes(), labels };
         placement::arrange(self, seed, &mut start)?;
         placement::draw_velocities(self, seed, &mut start);
         Ok(start)
@@ -47,9 +48,15 @@ impl Bodies {
                     rayon::iter::repeat_n(at(Vector::ZERO, *radius), *count)
                         .with_min_len(placement::CHUNK),
                 ),
-                Members::File { snapshot, .. } => particles.extend(
-                    snapshot.rows.iter().map(|row| at(to_vector(row.position), row.radius)),
-                ),
+                Members::File { snapshot, .. } => {
+                    particles.extend((0..snapshot.len()).map(|row| Particle {
+                        position: to_vector(snapshot.positions[row]),
+                        velocity:
+                            snapshot.velocities.get(row).map_or(Vector::ZERO, |&v| to_vector(v)),
+                        radius: snapshot.radii[row],
+                        mass: snapshot.masses[row],
+                    }));
+                }
             }
         }
         particles

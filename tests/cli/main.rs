@@ -5,4 +5,5 @@ mod documented;
 mod failures;
 mod files;
 mod fit;
+mod formats;
 mod sandbox;

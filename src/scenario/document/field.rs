@@ -140,6 +140,15 @@ impl<'a> Field<'a> {
         }
     }
 
+    /// A whole number of either sign.
+    pub fn integer(&self) -> Result<i64, Error> {
+        match self.node.value {
+            Value::Integer(integer) => Ok(integer.clamp(i64::MIN.into(), i64::MAX.into()) as i64),
+            Value::Float(number) if number.fract() == 0.0 => Ok(number as i64),
+            _ => Err(self.expected("a whole number").mend("write it as 3 or -1, with no quotes")),
+        }
+    }
+
     /// Text that is not blank.
     pub fn text(&self) -> Result<&'a str, Error> {
         let Value::Text(text) = &self.node.value else {

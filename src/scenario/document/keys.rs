@@ -58,15 +58,26 @@ const TABLES: &[Keys] = &[
     },
     Keys {
         table: "group",
-        known: &["name", "count", "file", "radius", "mass", "place", "drift", "temperature"],
+        known: &[
+            "name",
+            "count",
+            "file",
+            "frame",
+            "radius",
+            "mass",
+            "place",
+            "drift",
+            "temperature",
+        ],
         reserved: &["centre", "spread", "clusters", "move", "sensor", "conflict"],
     },
     Keys { table: "measure", known: &["from"], reserved: &[] },
     Keys {
         table: "output",
-        known: &["directory", "final", "trajectory", "every", "times", "events"],
+        known: &["directory", "final", "atom_style", "trajectory", "every", "times", "events"],
         reserved: &["checkpoint", "checkpoint_every"],
     },
+    Keys { table: "output.times", known: &["from", "to", "per_decade"], reserved: &[] },
     Keys {
         table: "phold",
         known: &["processes", "start_events", "remote", "lookahead", "mean_delay"],
@@ -85,7 +96,8 @@ pub(super) const ALTERNATIVES: &[(&str, &str)] =
 
 /// Refuses a `key` that the table at `path` (`run`, `group.2`) does not have.
 pub(super) fn check(path: &str, key: &str) -> Result<(), Error> {
-    let table = path.split_once('.').map_or(path, |(table, _)| table);
+    let steps = path.split('.').filter(|step| step.parse::<usize>().is_err());
+    let table = &steps.collect::<Vec<_>>().join(".");
     let own = TABLES.iter().find(|keys| keys.table == table);
     let (known, reserved) = own.map_or((&[][..], &[][..]), |keys| (keys.known, keys.reserved));
     if known.contains(&key) {

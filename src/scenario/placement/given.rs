@@ -120,7 +120,7 @@ fn place_of(bodies: &Bodies, id: usize) -> String {
         return bodies.singles[id].place.to_string();
     };
     match group.file() {
-        Some((path, file)) => format!("{}:{}", path.display(), file.rows[id - ids.start].line),
+        Some((_, file)) => file.place_of(id - ids.start),
         None => group.place.to_string(),
     }
 }

@@ -18,7 +18,7 @@ struct Draws<'a, const D: usize> {
     scale: f64,
 }
 
-/// Draws the velocity of every body of a group.
+/// Draws the velocity of every body of a group, unless its file gives one.
 pub(in crate::scenario) fn draw_velocities<const D: usize>(
     bodies: &Bodies,
     seed: u64,
@@ -26,8 +26,20 @@ pub(in crate::scenario) fn draw_velocities<const D: usize>(
 ) {
     let mut groups = Vec::new();
     for (group, ids) in bodies.numbered_groups().filter(|(_, ids)| !ids.is_empty()) {
-        let count = ids.len() as f64;
-        let (sum, squares) = draw(&mut start.particles[ids.clone()], ids.start, seed);
+        let (count, members) = (ids.len() as f64, &mut start.particles[ids.clone()]);
+        if group.file().is_some_and(|(_, file)| !file.velocities.is_empty()) {
+            // Adding no drift would still turn -0 into 0.
+            if group.drift != [0.0; 3] {
+                members
+                    .iter_mut()
+                    .for_each(|it| it.velocity = it.velocity + to_vector(group.drift));
+            }
+            continue;
+        }
+        let (mut sum, squares) = draw(members, ids.start, seed);
+        if group.file().is_some() && members.iter().any(|it| it.mass != group.mass) {
+            sum = share_by_mass(members, group.mass);
+        }
         let mean = if ids.len() > 1 { sum * (1.0 / count) } else { Vector::ZERO };
         let spread = squares - count * mean.norm_squared();
         let scale = (D as f64 * count * group.temperature / (group.mass * spread)).sqrt();
@@ -58,6 +70,15 @@ fn draw<const D: usize>(members: &mut [Particle<D>], first: usize, seed: u64) ->
     };
     let sums: Vec<_> = members.par_chunks_mut(CHUNK).enumerate().map(of_chunk).collect();
     sums.into_iter().fold((Vector::ZERO, 0.0), add)
+}
+
+/// Slows the heavier bodies, so that each keeps the energy that it drew. Returns their momentum, in
+/// units of the mean mass.
+fn share_by_mass<const D: usize>(members: &mut [Particle<D>], mean_mass: f64) -> Vector<D> {
+    members.iter_mut().fold(Vector::ZERO, |sum, particle| {
+        particle.velocity = particle.velocity * (mean_mass / particle.mass).sqrt();
+        sum + particle.velocity * (particle.mass / mean_mass)
+    })
 }
 
 /// Where momentum is conserved, the temperature counts one body fewer and leaves out the motion of

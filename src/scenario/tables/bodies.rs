@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::particle_file;
+use super::particle_file::{self, Defaults};
 use super::space::{self, Dimensions};
 use crate::Error;
 use crate::error::{figure, quoted};
@@ -54,9 +54,9 @@ pub(super) fn read(
     }
 
     let mut files = groups.iter().filter_map(Group::file);
-    let of_file = files.clone().next().map(|(_, snapshot)| snapshot.size.len());
+    let of_file = files.clone().next().map(|(_, file)| particle_file::dimensions(file));
     let count = dimensions.settle(of_file);
-    files.try_for_each(|(path, file)| particle_file::check_dimensions(path, file, count, notes))?;
+    files.try_for_each(|(_, file)| particle_file::check_dimensions(file, count, notes))?;
     let space = space::read(&space_table, &mut dimensions, &singles, &groups, notes)?;
     Ok(Bodies { dimensions: count, collisions, measure_from, space, singles, groups })
 }
@@ -117,6 +117,12 @@ fn group(
 ) -> Result<Group, Error> {
     let mass = table.number("mass", MASS)?.unwrap_or(DEFAULT_MASS);
     let temperature = table.number("temperature", TEMPERATURE)?.unwrap_or(DEFAULT_TEMPERATURE);
+    let radius = table.number("radius", RADIUS)?.unwrap_or(DEFAULT_RADIUS);
+    let members = members(table, folder, &Defaults { radius, mass, temperature }, notes)?;
+    let mass = match &members {
+        Members::File { snapshot, .. } => particle_file::mean_mass(snapshot).unwrap_or(mass),
+        _ => mass,
+    };
     let speed = format!("the thermal speed of {}, sqrt(temperature / mass),", table.key);
     (THERMAL_SPEED.check(&speed, (temperature / mass).sqrt()))
         .map_err(|error| error.at(table.place_of("temperature")))?;
@@ -125,23 +131,24 @@ fn group(
         mass,
         temperature,
         drift: dimensions.vector(table, "drift", COMPONENT)?.unwrap_or_default(),
-        members: members(table, folder, notes)?,
+        members,
         place: table.get("file").map_or(table.place_of("count"), |file| file.place()).clone(),
     })
 }
 
-fn members(table: &Table, folder: &Path, notes: &mut Vec<String>) -> Result<Members, Error> {
+fn members(
+    table: &Table,
+    folder: &Path,
+    defaults: &Defaults,
+    notes: &mut Vec<String>,
+) -> Result<Members, Error> {
     table.exclude("file", "count")?;
     table.exclude("file", "place")?;
-    let radius = table.number("radius", RADIUS)?;
+    table.exclude("count", "frame")?;
     if let Some(field) = table.get("file") {
         let path = folder.join(field.text()?);
-        let mut snapshot =
-            particle_file::read(&path).map_err(|error| error.or_at(field.place()))?;
-        notes.append(&mut snapshot.notes);
-        if radius.is_some() {
-            notes.push(format!("{}.radius has no effect: the file's radii are kept", table.key));
-        }
+        let snapshot = particle_file::read(&path, table, defaults, notes)
+            .map_err(|error| error.or_at(field.place()))?;
         return Ok(Members::File { path, snapshot: Arc::new(snapshot) });
     }
     let Some(count) = table.whole("count", 0, limits::MOST_BODIES)? else {
@@ -154,7 +161,7 @@ fn members(table: &Table, folder: &Path, notes: &mut Vec<String>) -> Result<Memb
         table.read("place", |field| field.word(&placements, &["cluster", "attractor"]))?;
     Ok(Members::Placed {
         count: count as usize,
-        radius: radius.unwrap_or(DEFAULT_RADIUS),
+        radius: defaults.radius,
         placement: placement.unwrap_or(Placement::Lattice),
     })
 }

@@ -3,6 +3,7 @@
 //! Everything that can be judged without placing the bodies is judged here.
 
 mod bodies;
+mod file_box;
 mod output;
 mod particle_file;
 mod phold;
@@ -13,7 +14,6 @@ use std::path::Path;
 
 pub(super) use output::written_names;
 pub(crate) use output::{SAVED_SCENARIO, SAVED_SUMMARY};
-pub(super) use particle_file::{check_format, is_particle_file};
 
 use super::Scenario;
 use super::document::Node;

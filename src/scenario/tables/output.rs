@@ -2,11 +2,11 @@
 
 use std::path::{Component, Path, PathBuf};
 
-use super::particle_file::{FORMATS, extension};
 use crate::Error;
 use crate::error::{figure, quoted};
-use crate::scenario::document::{Field, Table, unsupported};
-use crate::scenario::limits::{INTERVAL, MOST_FRAMES, TIME};
+use crate::formats::{AtomStyle, FileType, Format};
+use crate::scenario::document::{Field, Table};
+use crate::scenario::limits::{INTERVAL, LATEST_TIME, MOST_FRAMES, TIME};
 use crate::scenario::settings::{FrameTimes, OutputSettings, RunSettings, Subject};
 
 /// The scenario as it was run, which every output directory gets.
@@ -14,6 +14,8 @@ pub(crate) const SAVED_SCENARIO: &str = "scenario.toml";
 pub(crate) const SAVED_SUMMARY: &str = "summary.json";
 /// Intervals in a trajectory that gives no times.
 const DEFAULT_INTERVALS: f64 = 100.0;
+const DEFAULT_PER_DECADE: u64 = 10;
+const MOST_PER_DECADE: u64 = 1000;
 
 /// Every file that a run writes in its directory, with the key in `[output]` that asks for it.
 pub(in crate::scenario) fn written_names(output: &OutputSettings) -> Vec<(&'static str, &Path)> {
@@ -33,12 +35,14 @@ pub(super) fn read(
     subject: &Subject,
     notes: &mut Vec<String>,
 ) -> Result<OutputSettings, Error> {
+    let styles = [("sphere", AtomStyle::Sphere), ("atomic", AtomStyle::Atomic)];
     let mut output = OutputSettings {
         directory: table.read("directory", path)?,
-        final_state: table.read("final", |field| file_name(field, &["csv"]))?,
-        trajectory: trajectory(table, run, notes)?,
-        events: table.read("events", |field| file_name(field, &["csv"]))?,
-        scenario_is_input: false,
+        final_state: table.read("final", |field| Ok(particle_file(field, subject)?.0))?,
+        atom_style: table.read("atom_style", |field| field.word(&styles, &[]))?.unwrap_or_default(),
+        trajectory: trajectory(table, run, subject, notes)?,
+        events: table.read("events", table_file)?,
+        ..OutputSettings::default()
     };
     if let Subject::Phold(_) = subject {
         if let Some(field) = table.get("trajectory") {
@@ -66,8 +70,8 @@ fn path(field: &Field) -> Result<PathBuf, Error> {
     Ok(text.into())
 }
 
-/// A name within the output directory that ends in one of `extensions`.
-fn file_name(field: &Field, extensions: &[&str]) -> Result<PathBuf, Error> {
+/// A name within the output directory.
+fn file_name(field: &Field) -> Result<PathBuf, Error> {
     let name: PathBuf = path(field)?.components().filter(|&p| p != Component::CurDir).collect();
     if !name.components().all(|part| matches!(part, Component::Normal(_))) {
         let help = "give a plain name here, and the folder as output.directory";
@@ -77,15 +81,30 @@ fn file_name(field: &Field, extensions: &[&str]) -> Result<PathBuf, Error> {
         let fault = format!("would overwrite {}, which every run writes", name.display());
         return Err(field.refuse(fault).mend("choose another name"));
     }
-    let extension = extension(&name);
-    let fault = if extensions.contains(&extension.as_str()) {
-        return Ok(name);
-    } else if FORMATS.contains(&extension.as_str()) {
-        unsupported(&format!("{} as a .{extension} file", field.key)).at(field.place())
-    } else {
-        field.refuse(format!("has no known extension: {}", quoted(&name.to_string_lossy())))
+    Ok(name)
+}
+
+/// The name of a CSV file.
+fn table_file(field: &Field) -> Result<PathBuf, Error> {
+    let name = file_name(field)?;
+    match FileType::of(&name) {
+        Some(FileType { format: Format::Csv, gzip: false }) => Ok(name),
+        _ => Err(field.expected("the name of a CSV file").mend("end the name in .csv")),
+    }
+}
+
+/// The name of a particle file whose format can hold the scenario's bodies.
+fn particle_file(field: &Field, subject: &Subject) -> Result<(PathBuf, Format), Error> {
+    let name = file_name(field)?;
+    let Some(FileType { format, .. }) = FileType::of(&name) else {
+        let fault = format!("has no known extension: {}", quoted(&name.to_string_lossy()));
+        return Err(field.refuse(fault).mend(FileType::HELP));
     };
-    Err(fault.mend(format!("end the name in .{}", extensions.join(" or ."))))
+    if format == Format::Disks && matches!(subject, Subject::Bodies(it) if it.dimensions == 3) {
+        let fault = "is a file of disks, but the space has 3 dimensions";
+        return Err(field.refuse(fault).mend("end the name in .sph"));
+    }
+    Ok((name, format))
 }
 
 fn check_distinct(table: &Table, output: &OutputSettings) -> Result<(), Error> {
@@ -108,18 +127,27 @@ fn check_distinct(table: &Table, output: &OutputSettings) -> Result<(), Error> {
 fn trajectory(
     table: &Table,
     run: &RunSettings,
+    subject: &Subject,
     notes: &mut Vec<String>,
 ) -> Result<Option<(PathBuf, FrameTimes)>, Error> {
     table.exclude("every", "times")?;
     let every = table.read("every", |field| interval(field, run))?;
-    let given = every.or(table.read("times", |field| listed_times(field, run, notes))?);
+    let given = every.or(match table.get("times") {
+        Some(field) if field.is_table() => Some(log_spaced(&table.table("times")?, run)?),
+        Some(field) => Some(listed_times(&field, run, notes)?),
+        None => None,
+    });
     let Some(field) = table.get("trajectory") else {
         if given.is_some() {
             notes.push("no frames are taken without output.trajectory".into());
         }
         return Ok(None);
     };
-    let name = file_name(&field, &["xyz", "extxyz"])?;
+    let (name, format) = particle_file(&field, subject)?;
+    if format == Format::LammpsData {
+        let fault = "is a LAMMPS data file, which holds only one frame";
+        return Err(field.refuse(fault).mend("end the name in .dump"));
+    }
     let times = match (given, run.until) {
         (Some(times), _) => times,
         (None, Some(0.0)) => FrameTimes::Listed(vec![0.0]),
@@ -149,15 +177,36 @@ fn interval(field: &Field, run: &RunSettings) -> Result<FrameTimes, Error> {
     }
 }
 
+/// Time 0, and then times that are evenly spaced in their logarithm.
+fn log_spaced(rule: &Table, run: &RunSettings) -> Result<FrameTimes, Error> {
+    let Some(from) = rule.number("from", INTERVAL)? else {
+        return Err(Error::input("output.times has no time to start from")
+            .at(rule.place)
+            .mend("write it as { from = 0.01, per_decade = 10 }"));
+    };
+    let to = rule.number("to", INTERVAL)?;
+    if to.is_some_and(|to| to < from) {
+        return Err(Error::input("output.times.to is before output.times.from")
+            .at(rule.place_of("to"))
+            .mend("swap the two"));
+    }
+    let per_decade = rule.whole("per_decade", 1, MOST_PER_DECADE)?.unwrap_or(DEFAULT_PER_DECADE);
+    let end = [to, run.until].into_iter().flatten().fold(LATEST_TIME, f64::min);
+    // To 15 digits, a decade after 0.07 is 0.7 as the user means.
+    let time = |step: u32| {
+        let time = from * libm::exp10(f64::from(step) / per_decade as f64);
+        format!("{time:.14e}").parse().unwrap_or(time)
+    };
+    let later = (0..).map(time).take_while(|&time| time <= end);
+    Ok(FrameTimes::Listed(std::iter::once(0.0).chain(later).collect()))
+}
+
 fn listed_times(
     field: &Field,
     run: &RunSettings,
     notes: &mut Vec<String>,
 ) -> Result<FrameTimes, Error> {
     let help = "list the times in rising order, as [0, 1, 10]";
-    if field.is_table() {
-        return Err(unsupported("a rule for output.times").at(field.place()).mend(help));
-    }
     let Some(items) = field.items().filter(|items| !items.is_empty()) else {
         return Err(field.expected("a list of times").mend(help));
     };

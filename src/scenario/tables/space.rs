@@ -1,8 +1,9 @@
 //! `[space]`: the number of dimensions, the box and its boundaries.
 
+use super::file_box;
 use crate::Error;
 use crate::error::figure;
-use crate::scenario::document::{Field, Place, Table};
+use crate::scenario::document::{Field, Table};
 use crate::scenario::limits::{Bounds, COMPONENT, LENGTH, PACKING, RESOLUTION};
 use crate::scenario::settings::{Body, Group, Members, SpaceSettings, Triple};
 use crate::space::{Boundary, ball_volume};
@@ -71,15 +72,18 @@ pub(super) fn read(
 ) -> Result<SpaceSettings, Error> {
     table.exclude("size", "packing_fraction")?;
     let axes = dimensions.settle(None);
-    let origin = dimensions.vector(table, "origin", COMPONENT)?.unwrap_or_default();
+    let origin = dimensions.vector(table, "origin", COMPONENT)?;
+    let origin = origin.map_or_else(|| file_box::origin(groups, axes), Ok)?;
     let given = match table.get("packing_fraction") {
         Some(field) => Some((size_for_packing(&field, axes, singles, groups)?, field.place())),
         None => dimensions.vector(table, "size", LENGTH)?.map(|s| (s, table.place_of("size"))),
     };
-    let sized = reconcile_with_files(given, axes, groups, notes)?;
+    let sized = file_box::size(given, groups, axes, notes)?;
     let (size, place) = (sized.map(|sized| sized.0), sized.map_or(table.place, |sized| sized.1));
-    let default = if size.is_some() { Boundary::Periodic } else { Boundary::Open };
-    let boundary = table.read("boundary", boundaries)?.unwrap_or([default; 3]);
+    let boundary = match table.read("boundary", boundaries)? {
+        Some(boundary) => boundary,
+        None => file_box::boundaries((origin, size), (singles, groups), axes, notes)?,
+    };
 
     if let Some(size) = size {
         if let Some(axis) = (0..axes).find(|&axis| size[axis] < RESOLUTION * origin[axis].abs()) {
@@ -97,7 +101,8 @@ pub(super) fn read(
                 .at(table.place_of("boundary"))
                 .mend(help));
         }
-        if let Some(group) = groups.iter().find(|group| group.count() > 0) {
+        if let Some(group) = groups.iter().find(|group| group.count() > 0 && group.file().is_none())
+        {
             let message = "the space has no size, so there is nowhere to place the group";
             return Err(Error::input(message).at(&group.place).mend(help));
         }
@@ -126,7 +131,7 @@ fn size_for_packing(
     let volume = if axes == 2 { ball_volume::<2> } else { ball_volume::<3> };
     let of_group = |group: &Group| match &group.members {
         Members::Placed { count, radius, .. } => *count as f64 * volume(*radius),
-        Members::File { snapshot, .. } => snapshot.rows.iter().map(|row| volume(row.radius)).sum(),
+        Members::File { snapshot, .. } => snapshot.radii.iter().map(|&it| volume(it)).sum(),
     };
     let of_singles = singles.iter().map(|body| volume(body.radius));
     let filled: f64 = of_singles.chain(groups.iter().map(of_group)).sum();
@@ -138,30 +143,4 @@ fn size_for_packing(
     (LENGTH.check("the side that space.packing_fraction gives", side))
         .map_err(|error| error.at(field.place()))?;
     Ok(std::array::from_fn(|axis| if axis < axes { side } else { 0.0 }))
-}
-
-/// The scenario's size if it gives one, and else the one that its files agree on.
-fn reconcile_with_files<'a>(
-    given: Option<(Triple, &'a Place)>,
-    axes: usize,
-    groups: &'a [Group],
-    notes: &mut Vec<String>,
-) -> Result<Option<(Triple, &'a Place)>, Error> {
-    let mut chosen = given;
-    for group in groups {
-        let Some((path, snapshot)) = group.file() else { continue };
-        let own = std::array::from_fn(|axis| if axis < axes { snapshot.size[axis] } else { 0.0 });
-        if chosen.get_or_insert((own, &group.place)).0 == own {
-            continue;
-        }
-        let path = path.display();
-        if given.is_none() {
-            return Err(Error::input(format!("the box of {path} differs from an earlier file's"))
-                .at(&group.place)
-                .mend("set `size` in [space]"));
-        }
-        notes
-            .push(format!("{path}: the scenario's box replaces its own; positions are not scaled"));
-    }
-    Ok(chosen)
 }

@@ -3,26 +3,34 @@
 //! Floats are written in the shortest form that reads back to the same bits. Whatever a user
 //! named stays text when a spreadsheet opens the file.
 
+mod read;
+
 use std::io::{self, Write};
 
-use super::Tags;
-use crate::space::Particle;
+pub(super) use read::Sheet;
+
+use super::Scene;
 
 /// A table that is written a field at a time.
 pub(crate) struct Table<W: Write>(csv::Writer<W>);
 
 impl<W: Write> Table<W> {
     pub fn new(out: W, header: &[impl AsRef<[u8]>]) -> io::Result<Self> {
-        let mut writer = csv::Writer::from_writer(out);
-        writer.write_record(header)?;
-        Ok(Self(writer))
+        let mut table = Self::headless(out);
+        table.0.write_record(header)?;
+        Ok(table)
+    }
+
+    /// Goes on with a table whose header is written.
+    pub fn headless(out: W) -> Self {
+        Self(csv::Writer::from_writer(out))
     }
 
     pub fn float(&mut self, value: f64) -> io::Result<()> {
         Ok(self.0.write_field(zmij::Buffer::new().format(value))?)
     }
 
-    pub fn integer(&mut self, value: u32) -> io::Result<()> {
+    pub fn integer(&mut self, value: impl itoa::Integer) -> io::Result<()> {
         Ok(self.0.write_field(itoa::Buffer::new().format(value))?)
     }
 
@@ -46,30 +54,37 @@ impl<W: Write> Table<W> {
     }
 }
 
-/// Writes a header and a row for each body.
-pub(crate) fn write_bodies<'a, const D: usize>(
-    out: impl Write,
-    particles: &[Particle<D>],
-    tags: impl Fn(u32) -> Tags<'a>,
+/// Writes a row for each body. The rows of a trajectory's frame, which has a `number`, begin with
+/// the time, and only the first frame has the header.
+pub(super) fn write<const D: usize>(
+    out: &mut dyn Write,
+    scene: &Scene<D>,
+    number: Option<u64>,
 ) -> io::Result<()> {
     let header = [
+        &["time"][..usize::from(number.is_some())],
         &["id", "group"],
         &["x", "y", "z"][..D],
         &["vx", "vy", "vz"][..D],
         &["radius", "mass", "name", "type"],
+        &["ix", "iy", "iz"][..scene.images.map_or(0, |_| D)],
     ];
-    let mut table = Table::new(out, &header.concat())?;
-    for (id, particle) in (0..).zip(particles) {
-        let Tags { group, name, species } = tags(id);
-        table.integer(id)?;
-        table.text(group)?;
-        for value in particle.position.0.into_iter().chain(particle.velocity.0) {
+    let mut table = match number {
+        None | Some(0) => Table::new(out, &header.concat())?,
+        Some(_) => Table::headless(out),
+    };
+    for row in scene.rows() {
+        number.map_or(Ok(()), |_| table.float(scene.time))?;
+        table.integer(row.tags.id)?;
+        table.text(row.tags.group)?;
+        for &value in row.position[..D].iter().chain(&row.velocity[..D]) {
             table.float(value)?;
         }
-        table.float(particle.radius)?;
-        table.float(particle.mass)?;
-        table.text(name)?;
-        table.text(species)?;
+        table.float(row.radius)?;
+        table.float(row.mass)?;
+        table.text(row.tags.name)?;
+        table.text(row.tags.species)?;
+        row.image.iter().flatten().take(D).try_for_each(|&count| table.integer(count))?;
         table.end_row()?;
     }
     table.flush()
@@ -78,7 +93,6 @@ pub(crate) fn write_bodies<'a, const D: usize>(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::space::Vector;
 
     fn row(fill: impl FnOnce(&mut Table<&mut Vec<u8>>) -> io::Result<()>) -> String {
         let mut bytes = Vec::new();
@@ -110,18 +124,5 @@ mod tests {
         ] {
             assert_eq!(row(|table| table.text(text)), written);
         }
-    }
-
-    #[test]
-    fn disks_have_no_third_axis() {
-        let (position, velocity) = (Vector([1.0, 2.0]), Vector([3.0, -4.0]));
-        let disk = Particle { position, velocity, radius: 0.5, mass: 6.0 };
-        let mut bytes = Vec::new();
-        write_bodies(&mut bytes, &[disk], |_| Tags { group: "gas", name: "", species: "b" })
-            .unwrap();
-        assert_eq!(
-            String::from_utf8(bytes).unwrap(),
-            "id,group,x,y,vx,vy,radius,mass,name,type\n0,gas,1.0,2.0,3.0,-4.0,0.5,6.0,,b\n"
-        );
     }
 }

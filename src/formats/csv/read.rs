@@ -1,0 +1,210 @@
+//! Reading a table of bodies as a program or a spreadsheet saved it.
+//!
+//! The header is the first line that names coordinates, and shows the separator. A new frame begins
+//! where the column `time` or `frame` changes.
+
+use csv_core::{ReadRecordResult, ReaderBuilder};
+
+use crate::Error;
+use crate::error::quoted;
+use crate::formats::columns::{Columns, bare};
+use crate::formats::reader::{Admit, LONGEST_LINE};
+use crate::formats::snapshot::Snapshot;
+use crate::formats::text::Lines;
+use crate::formats::words::finite;
+
+const SEPARATORS: [u8; 4] = *b",;\t|";
+/// Lines with anything in them that may come before the header.
+const MOST_TITLE_LINES: usize = 20;
+/// The table has no count, so the rows so far are admitted this often.
+const ADMIT_EVERY: usize = 1 << 16;
+
+/// A table whose header has been read.
+pub(in crate::formats) struct Sheet {
+    splitter: Splitter,
+    columns: Columns,
+    width: usize,
+    /// The column that tells frames apart, and whether it holds the time.
+    clock: Option<(usize, bool)>,
+    /// The decimal mark, and the line that showed it.
+    mark: Option<(char, usize)>,
+    /// Whether the splitter holds the first row of the next frame.
+    ahead: bool,
+}
+
+impl Sheet {
+    pub fn open(lines: &mut Lines) -> Result<Self, Error> {
+        let mut splitters = SEPARATORS.map(Splitter::new);
+        let mut fault = Error::input("the particle file is empty").at(lines.place());
+        let mut titles = 0;
+        while titles <= MOST_TITLE_LINES && lines.advance()? {
+            if lines.line().trim_matches(|c: char| !c.is_alphanumeric()).is_empty() {
+                continue;
+            }
+            let is_header = |splitter: &mut Splitter| {
+                splitter.begin();
+                splitter.feed(lines.line())
+                    && Columns::is_header(splitter.fields.iter().map(String::as_str))
+            };
+            if let Some(found) = splitters.iter_mut().position(is_header) {
+                return Self::new(lines, splitters.into_iter().nth(found).expect("it was found"));
+            }
+            if titles == 0 {
+                let first = quoted(lines.line());
+                let message = format!("no header names the coordinates; the first line is {first}");
+                fault = Error::input(message).at(lines.place());
+            }
+            titles += 1;
+        }
+        Err(fault.mend("name the columns, as in x,y,z,radius, with commas, semicolons or tabs"))
+    }
+
+    fn new(lines: &Lines, splitter: Splitter) -> Result<Self, Error> {
+        let names = &splitter.fields[..splitter.filled()];
+        let columns = Columns::new(lines, names.iter().map(String::as_str), unquote)?;
+        let find = |wanted| names.iter().position(|name| bare(name) == wanted);
+        let clock = find("time").map(|at| (at, true)).or(find("frame").map(|at| (at, false)));
+        Ok(Self { width: names.len(), splitter, columns, clock, mark: None, ahead: false })
+    }
+
+    pub fn read(&mut self, lines: &mut Lines, admit: Admit) -> Result<Option<Snapshot>, Error> {
+        let (mut snapshot, mut instant) = (self.columns.snapshot(lines), None);
+        while std::mem::take(&mut self.ahead) || self.next_row(lines)? {
+            let fields = &self.splitter.fields;
+            if let Some((at, is_time)) = self.clock.filter(|clock| clock.0 < fields.len()) {
+                let now = finite(&fields[at], "the time or frame");
+                let now = now.map_err(|error| error.at(lines.place()))?;
+                if *instant.get_or_insert(now) != now {
+                    self.ahead = true;
+                    break;
+                }
+                snapshot.time = is_time.then_some(now);
+            }
+            let width = self.width.max(self.splitter.filled());
+            let row = fields.iter().take(width).map(String::as_str);
+            self.columns.read(lines, row, &mut snapshot).map_err(|error| {
+                if width > self.width && self.splitter.separator == b',' {
+                    return error.mend("with decimal commas, put semicolons between the columns");
+                }
+                error
+            })?;
+            if snapshot.len() % ADMIT_EVERY == 0 {
+                lines.admit(snapshot.len() as u64, admit)?;
+            }
+        }
+        if let Some((',', _)) = self.mark {
+            snapshot.notes.push("commas in numbers are read as decimal marks".into());
+        }
+        Ok(Some(snapshot).filter(|snapshot| snapshot.len() > 0))
+    }
+
+    /// Moves to the next row that has anything in it.
+    fn next_row(&mut self, lines: &mut Lines) -> Result<bool, Error> {
+        while lines.advance()? {
+            // The first column may hold a name, and a name may begin with anything.
+            if lines.line().starts_with('#') && self.columns.is_number(0) {
+                continue;
+            }
+            let first = lines.number();
+            self.splitter.begin();
+            while !self.splitter.feed(lines.line()) {
+                if self.splitter.written[0] > LONGEST_LINE || !lines.advance()? {
+                    return Err(Error::input("a quote is never closed")
+                        .at(format!("{}:{first}", lines.name()))
+                        .mend("close it, and double any quote within a field"));
+                }
+            }
+            if self.splitter.filled() > 0 {
+                return self.settle_decimal_marks(lines).map(|()| true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// A file that has both marks groups thousands with one of them, and does not say which.
+    fn settle_decimal_marks(&mut self, lines: &Lines) -> Result<(), Error> {
+        for (at, field) in self.splitter.fields.iter_mut().enumerate() {
+            if !self.columns.is_number(at) && self.clock.is_none_or(|clock| clock.0 != at) {
+                continue;
+            }
+            let mut marks = field.bytes().filter(|byte| b".,".contains(byte)).map(char::from);
+            let Some(mark) = marks.next() else { continue };
+            let (known, line) = *self.mark.get_or_insert((mark, lines.number()));
+            let field_has = || format!("{} has", quoted(field));
+            let fault = if marks.next().is_some() {
+                format!("{} separators of thousands", field_has())
+            } else if mark != known {
+                format!("{} {mark:?} where line {line} has {known:?} as its mark", field_has())
+            } else {
+                if mark == ',' {
+                    *field = field.replace(',', ".");
+                }
+                continue;
+            };
+            let help = "use one decimal mark throughout, and no separator of thousands";
+            return Err(lines.refuse(fault, help));
+        }
+        Ok(())
+    }
+}
+
+/// Strips the apostrophe that keeps text from being a formula.
+fn unquote(text: &str) -> String {
+    text.strip_prefix('\'').unwrap_or(text).into()
+}
+
+/// Splits lines into the fields of a record, which spans several if a quoted field does.
+struct Splitter {
+    separator: u8,
+    parser: csv_core::Reader,
+    bytes: Vec<u8>,
+    ends: Vec<usize>,
+    /// How much of `bytes` and `ends` is in use.
+    written: [usize; 2],
+    /// Of the last whole record, trimmed.
+    fields: Vec<String>,
+}
+
+impl Splitter {
+    fn new(separator: u8) -> Self {
+        let parser = ReaderBuilder::new().delimiter(separator).build();
+        Self { separator, parser, bytes: vec![], ends: vec![], written: [0; 2], fields: vec![] }
+    }
+
+    fn begin(&mut self) {
+        self.parser.reset();
+        self.written = [0; 2];
+    }
+
+    /// Takes one more line, and tells whether the record is whole.
+    fn feed(&mut self, line: &str) -> bool {
+        let [bytes, ends] = &mut self.written;
+        self.bytes.resize(self.bytes.len().max(*bytes + line.len() + 2), 0);
+        self.ends.resize(self.ends.len().max(*ends + line.len() + 2), 0);
+        // The parser would pass over an empty line in search of a record.
+        let line = if line.is_empty() && *bytes + *ends == 0 { " " } else { line };
+        let mut result = ReadRecordResult::InputEmpty;
+        for input in [line, "\n"].into_iter().filter(|input| !input.is_empty()) {
+            let (output, marks) = (&mut self.bytes[*bytes..], &mut self.ends[*ends..]);
+            let step = self.parser.read_record(input.as_bytes(), output, marks);
+            (result, *bytes, *ends) = (step.0, *bytes + step.2, *ends + step.3);
+        }
+        if result != ReadRecordResult::Record {
+            return false;
+        }
+        self.fields.resize(*ends, String::new());
+        let text = str::from_utf8(&self.bytes[..*bytes]).unwrap_or_default();
+        let mut start = 0;
+        for (field, &end) in self.fields.iter_mut().zip(&self.ends) {
+            field.clear();
+            field.push_str(text.get(start..end).unwrap_or_default().trim());
+            start = end;
+        }
+        true
+    }
+
+    /// The number of fields up to the last that is not empty.
+    fn filled(&self) -> usize {
+        self.fields.iter().rposition(|field| !field.is_empty()).map_or(0, |last| last + 1)
+    }
+}

@@ -1,0 +1,280 @@
+//! GSD files of the `hoomd` schema, as HOOMD-blue, OVITO and the `gsd` package use them.
+//!
+//! The schema has single precision and a box about the origin. So every number is also logged as it
+//! is, and read from the log wherever that still rounds to what the schema's own chunk holds.
+
+mod layer;
+
+use std::io::{self, Seek, Write};
+use std::path::Path;
+
+pub(super) use layer::Index;
+use layer::{Archive, Chunk};
+
+use super::reader::Admit;
+use super::scene::Scene;
+use super::snapshot::{Cell, Snapshot};
+use crate::Error;
+use crate::error::quoted;
+use crate::space::Boundary;
+
+/// The chunks that are used, in the order of [`NAMES`].
+#[derive(Clone, Copy)]
+enum Name {
+    Step,
+    Dimensions,
+    Box,
+    Count,
+    Types,
+    TypeId,
+    Mass,
+    Diameter,
+    Position,
+    Velocity,
+    Image,
+    Time,
+    /// The origin, the sides, and 1 for each axis that is periodic.
+    ExactBox,
+    Id,
+    ExactMass,
+    ExactRadius,
+    ExactPosition,
+    ExactVelocity,
+}
+
+const NAMES: [&str; Name::ExactVelocity as usize + 1] = [
+    "configuration/step",
+    "configuration/dimensions",
+    "configuration/box",
+    "particles/N",
+    "particles/types",
+    "particles/typeid",
+    "particles/mass",
+    "particles/diameter",
+    "particles/position",
+    "particles/velocity",
+    "particles/image",
+    "log/carom/time",
+    "log/carom/box",
+    "log/particles/carom/id",
+    "log/particles/carom/mass",
+    "log/particles/carom/radius",
+    "log/particles/carom/position",
+    "log/particles/carom/velocity",
+];
+/// The most bytes that the types' names may have together.
+const MOST_TYPE_BYTES: u64 = 16 << 20;
+
+/// A coordinate as the schema has it: about the middle of the box, and short of its far face.
+fn centred(x: f64, origin: f64, side: f64) -> f32 {
+    let (single, half) = ((x - origin - 0.5 * side) as f32, 0.5 * side as f32);
+    if single == half && half > 0.0 { half.next_down() } else { single }
+}
+
+/// A file that is open for reading.
+pub(super) struct Frames {
+    archive: Archive,
+    frame: u64,
+    count: u64,
+}
+
+impl Frames {
+    pub fn open(path: &Path) -> Result<Self, Error> {
+        let archive = Archive::open(path)?;
+        if archive.schema != "hoomd" || !matches!(archive.schema_major, 1 | 2) {
+            let (schema, major) = (quoted(&archive.schema), archive.schema_major);
+            return Err(Error::input(format!("the schema {schema}, version {major}, is unknown"))
+                .at(archive.name)
+                .mend("write the file with the hoomd schema, version 1 or 2"));
+        }
+        Ok(Self { archive, frame: 0, count: 0 })
+    }
+
+    pub fn len(&self) -> u64 {
+        self.archive.frames()
+    }
+
+    pub fn read(&mut self, frame: u64, admit: Admit) -> Result<Snapshot, Error> {
+        self.frame = frame;
+        let source = format!("{}, frame {frame}", self.archive.name);
+        self.count = self.setting(Name::Count)?.map_or(0, |[count]| count as u64);
+        admit(self.count).map_err(|error| error.at(&source))?;
+        let [x, y, z, xy, xz, yz] =
+            self.setting(Name::Box)?.unwrap_or([1.0, 1.0, 1.0, 0.0, 0.0, 0.0]);
+        let size = Cell::sides([[x, 0.0, 0.0], [xy * y, y, 0.0], [xz * z, yz * z, z]])
+            .map_err(|error| error.at(&source))?;
+        let mut cell =
+            Cell { origin: size.map(|side| -0.5 * side), size, periodic: [true; 3], line: None };
+        let mut positions = self.column::<3>(Name::Position)?;
+        if positions.is_empty() && self.count > 1 {
+            return Err(self.archive.corrupt(&format!("frame {frame} has no positions")));
+        }
+        positions.resize(self.count as usize, [0.0; 3]);
+        if let Some(logged) = self.setting::<9>(Name::ExactBox)? {
+            let [origin, exact, periodic] = [0, 1, 2].map(|row| logged.as_chunks::<3>().0[row]);
+            if exact.map(|side| f64::from(side as f32)) == size {
+                cell = Cell {
+                    origin,
+                    size: exact,
+                    periodic: periodic.map(|it| it == 1.0),
+                    line: None,
+                };
+                let round = |x, axis: usize| centred(x, origin[axis], exact[axis]);
+                let shift = |x, axis: usize| x + origin[axis] + 0.5 * exact[axis];
+                self.refine(&mut positions, Name::ExactPosition, round, shift)?;
+            }
+        }
+        let (mut velocities, mut masses, mut radii) =
+            (self.column(Name::Velocity)?, self.column(Name::Mass)?, self.column(Name::Diameter)?);
+        self.refine::<3>(&mut velocities, Name::ExactVelocity, |v, _| v as f32, |v, _| v)?;
+        self.refine::<1>(&mut masses, Name::ExactMass, |m, _| m as f32, |m, _| m)?;
+        self.refine::<1>(&mut radii, Name::ExactRadius, |r, _| (2.0 * r) as f32, |d, _| 0.5 * d)?;
+        let images = self.column::<3>(Name::Image)?;
+        let mut snapshot = Snapshot {
+            source,
+            time: self.setting(Name::Time)?.map(|[time]| time),
+            planar: z == 0.0 || self.setting(Name::Dimensions)? == Some([2.0]),
+            cell: Some(cell),
+            positions,
+            velocities,
+            masses: masses.into_flattened(),
+            radii: radii.into_flattened(),
+            images: images.into_iter().map(|image| image.map(|count| count as i32)).collect(),
+            ids: self.column(Name::Id)?.into_iter().map(|[id]| (id as u64).min(1 << 53)).collect(),
+            ..Snapshot::default()
+        };
+        self.read_types(&mut snapshot)?;
+        Ok(snapshot)
+    }
+
+    fn read_types(&mut self, snapshot: &mut Snapshot) -> Result<(), Error> {
+        let types = match self.chunk(Name::Types) {
+            Some(chunk)
+                if (1..=MOST_TYPE_BYTES).contains(&chunk.rows.saturating_mul(chunk.columns)) =>
+            {
+                let bytes: Vec<_> =
+                    self.archive.numbers(chunk)?.iter().map(|&it| it as i16 as u8).collect();
+                bytes.chunks(chunk.columns as usize).map(layer::text).collect()
+            }
+            _ => vec![String::from("A")],
+        };
+        let indices = self.column::<1>(Name::TypeId)?;
+        for row in 0..snapshot.len() {
+            // Some writers give numbers and no names.
+            let index = indices.get(row).map_or(0, |&[index]| index as usize);
+            match types.get(index) {
+                Some(name) => snapshot.species.push(name, str::to_owned),
+                None => snapshot.species.push(&index.to_string(), str::to_owned),
+            }
+            .map_err(|error| error.at(snapshot.place_of(row)))?;
+        }
+        Ok(())
+    }
+
+    /// A frame leaves out what is as in the first.
+    fn chunk(&self, name: Name) -> Option<Chunk> {
+        [self.frame, 0].into_iter().find_map(|frame| self.archive.find(frame, NAMES[name as usize]))
+    }
+
+    fn setting<const N: usize>(&mut self, name: Name) -> Result<Option<[f64; N]>, Error> {
+        let Some(chunk) = self.chunk(name) else { return Ok(None) };
+        if chunk.rows.saturating_mul(chunk.columns) != N as u64 {
+            return Err(self.misshapen(name));
+        }
+        Ok(self.archive.numbers(chunk)?.try_into().ok())
+    }
+
+    /// A value for each body, or none.
+    fn column<const N: usize>(&mut self, name: Name) -> Result<Vec<[f64; N]>, Error> {
+        match self.chunk(name) {
+            Some(chunk) if (chunk.rows, chunk.columns) == (self.count, N as u64) => {
+                Ok(self.archive.numbers(chunk)?.as_chunks().0.to_vec())
+            }
+            // The first frame may have another count, and a log may have outlived its bodies.
+            Some(_) if name as usize <= Name::Image as usize => {
+                let own = self.archive.find(self.frame, NAMES[name as usize]);
+                own.map_or(Ok(Vec::new()), |_| Err(self.misshapen(name)))
+            }
+            _ => Ok(Vec::new()),
+        }
+    }
+
+    /// Replaces each number by the logged one if that `rounds` to it, and else `converts` it.
+    fn refine<const N: usize>(
+        &mut self,
+        column: &mut [[f64; N]],
+        logged: Name,
+        round: impl Fn(f64, usize) -> f32,
+        convert: impl Fn(f64, usize) -> f64,
+    ) -> Result<(), Error> {
+        let logged = self.column::<N>(logged)?;
+        for (at, number) in column.as_flattened_mut().iter_mut().enumerate() {
+            let agrees = |&&exact: &&f64| f64::from(round(exact, at % N)) == *number;
+            let exact = logged.as_flattened().get(at).filter(agrees);
+            *number = exact.copied().unwrap_or_else(|| convert(*number, at % N));
+        }
+        Ok(())
+    }
+
+    fn misshapen(&self, name: Name) -> Error {
+        let (name, frame) = (NAMES[name as usize], self.frame);
+        self.archive.corrupt(&format!("{name} of frame {frame} has the wrong shape"))
+    }
+}
+
+/// Appends a frame, whose number stands for the time step. Only the first says what the bodies are.
+pub(super) fn write<const D: usize>(
+    out: &mut (impl Write + Seek),
+    index: &mut Index,
+    scene: &Scene<D>,
+    number: u64,
+) -> io::Result<()> {
+    let first = number == 0;
+    let [origin, size] = scene.tight_box();
+    let key = |name: Name| (number, name as usize);
+    let (particles, rows) = (scene.particles, || scene.rows());
+    if first {
+        index.begin(out, &NAMES)?;
+    }
+    index.append(out, key(Name::Step), 1, [number])?;
+    index.append(out, key(Name::Dimensions), 1, [D as u8])?;
+    index.append(out, key(Name::Box), 1, size.into_iter().chain([0.0; 3]).map(|x| x as f32))?;
+    index.append(out, key(Name::Count), 1, [particles.len() as u32])?;
+    if first {
+        let (kinds, indices) = scene.kinds(false);
+        let names = kinds.iter().map(|kind| if kind.name.is_empty() { "body" } else { kind.name });
+        let width = names.clone().map(str::len).max().unwrap_or(0) + 1;
+        let padded = names.flat_map(|name| name.bytes().chain(std::iter::repeat(0)).take(width));
+        index.append(out, key(Name::Types), width, padded.map(u8::cast_signed))?;
+        index.append(out, key(Name::TypeId), 1, indices)?;
+        index.append(out, key(Name::Mass), 1, particles.iter().map(|p| p.mass as f32))?;
+        index.append(
+            out,
+            key(Name::Diameter),
+            1,
+            particles.iter().map(|p| (2.0 * p.radius) as f32),
+        )?;
+    }
+    let centre = |x: [f64; 3]| [0, 1, 2].map(|axis| centred(x[axis], origin[axis], size[axis]));
+    index.append(out, key(Name::Position), 3, rows().flat_map(|row| centre(row.position)))?;
+    index.append(
+        out,
+        key(Name::Velocity),
+        3,
+        rows().flat_map(|row| row.velocity.map(|v| v as f32)),
+    )?;
+    if scene.images.is_some() {
+        index.append(out, key(Name::Image), 3, rows().filter_map(|row| row.image).flatten())?;
+    }
+    index.append(out, key(Name::Time), 1, [scene.time])?;
+    let periodic = |axis| f64::from(scene.space.boundary.get(axis) == Some(&Boundary::Periodic));
+    index.append(out, key(Name::ExactBox), 3, [origin, size, [0, 1, 2].map(periodic)].concat())?;
+    if first {
+        index.append(out, key(Name::Id), 1, rows().map(|row| row.tags.id))?;
+        index.append(out, key(Name::ExactMass), 1, particles.iter().map(|p| p.mass))?;
+        index.append(out, key(Name::ExactRadius), 1, particles.iter().map(|p| p.radius))?;
+    }
+    index.append(out, key(Name::ExactPosition), 3, rows().flat_map(|row| row.position))?;
+    index.append(out, key(Name::ExactVelocity), 3, rows().flat_map(|row| row.velocity))?;
+    index.end_frame(out)
+}
