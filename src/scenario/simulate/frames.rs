@@ -72,7 +72,7 @@ impl<'a, M: Cast<D>, const D: usize> Camera<'a, M, D> {
     /// Shows the paused world to the spectator, if there is one.
     pub fn look(
         &self,
-        world: &World<Collisions<D>, D>,
+        world: &World<M, D>,
         time: f64,
         labels: &Labels,
         audience: &mut impl Audience,
