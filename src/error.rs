@@ -1,5 +1,7 @@
 //! What goes wrong, said so that the user can mend it.
 
+use crate::kernel::Misuse;
+
 /// Whose fault an [`Error`] is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -20,15 +22,26 @@ pub struct Error {
     message: String,
     place: Option<String>,
     help: Option<String>,
+    misuse: Option<Misuse>,
 }
 
 impl Error {
     pub(crate) fn input(message: impl Into<String>) -> Self {
-        Self { kind: ErrorKind::BadInput, message: message.into(), place: None, help: None }
+        Self {
+            kind: ErrorKind::BadInput,
+            message: message.into(),
+            place: None,
+            help: None,
+            misuse: None,
+        }
     }
 
     pub(crate) fn failure(message: impl Into<String>) -> Self {
         Self { kind: ErrorKind::RunFailed, ..Self::input(message) }
+    }
+
+    pub(crate) fn misused(misuse: Misuse, message: impl Into<String>) -> Self {
+        Self { misuse: Some(misuse), ..Self::failure(message) }
     }
 
     pub(crate) fn interrupted(message: impl Into<String>) -> Self {
@@ -53,6 +66,11 @@ impl Error {
     /// Whether the input was bad or the run failed.
     pub fn kind(&self) -> ErrorKind {
         self.kind
+    }
+
+    /// The rule that a user's model broke, if that is why the run failed.
+    pub fn misuse(&self) -> Option<Misuse> {
+        self.misuse
     }
 
     /// The file, line and column at fault, or the override.

@@ -28,8 +28,9 @@ mod study;
 mod sync;
 
 pub use error::{Error, ErrorKind};
+pub use kernel::{Lag, Misuse};
 pub use models::{Agreement, Design, Fitted, Quality, Trial, Trials};
-pub use models::{Context, Finished, LogicalProcess, Network};
+pub use models::{Committed, Context, Finished, Handle, Listener, LogicalProcess, Network};
 pub use models::{Encounter, Environment, Mediator};
 pub use random::Random;
 pub use report::{View, Viewed, Watch};

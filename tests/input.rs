@@ -98,7 +98,7 @@ fn a_fault_in_an_override_is_blamed_on_it() {
         ("output.every=1e-9", "frames"),
         ("output.times=[2, 1]", "not later"),
         ("phold.remote=0.5", "not PHOLD"),
-        ("run.pace=2", "not supported"),
+        ("run.pace=0", "must be positive"),
         ("thermostat.rate=2", "not supported"),
         ("sectoring.kind=dynamic", "not supported"),
         ("group.0.place=cluster", "not supported"),

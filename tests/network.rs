@@ -3,7 +3,7 @@
 use std::sync::{Condvar, Mutex, mpsc};
 use std::time::Duration;
 
-use carom::{Context, Error, ErrorKind, Finished, LogicalProcess, Network};
+use carom::{Context, Error, ErrorKind, Finished, LogicalProcess, Misuse, Network};
 
 const THREADS: [usize; 5] = [1, 2, 3, 4, 5];
 /// Far longer than any run here takes. It only turns a hang into a failure.
@@ -328,4 +328,36 @@ fn a_panic_outside_a_handler_ends_every_worker_with_its_message() {
         assert_eq!(error.kind(), ErrorKind::RunFailed);
         assert!(error.to_string().contains("too worn to copy"), "{error}");
     }
+}
+
+#[test]
+fn misuses_have_their_types_and_a_pace_must_be_positive() {
+    let misuse = |start| run(scripted(1, start, |_, _| {}), 1, 1.0).unwrap_err().misuse();
+    assert_eq!(misuse(|context| context.schedule(0, -1.0, 0)), Some(Misuse::ScheduledInPast));
+    assert_eq!(misuse(|context| context.schedule(0, f64::NAN, 0)), Some(Misuse::NanTime));
+    assert_eq!(misuse(|context| context.schedule(1, 1.0, 0)), Some(Misuse::NoSuchProcess));
+    for pace in [0.0, -1.0, f64::NAN] {
+        let error = Network::new(scripted(1, |_| {}, |_, _| {})).pace(pace).run(1.0).unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::BadInput);
+    }
+}
+
+#[allow(dead_code)]
+#[path = "../examples/airport.rs"]
+mod airport;
+
+#[test]
+fn the_airport_follows_the_lecture_on_any_number_of_threads() {
+    let [lines, others @ ..] = THREADS.map(|threads| {
+        let mut lines = Vec::new();
+        airport::simulate(threads, f64::INFINITY, |line| lines.push(line.to_string())).unwrap();
+        lines
+    });
+    let opening = |line: &String| line.split_whitespace().take(3).collect::<Vec<_>>().join(" ");
+    let lecture = "1 arrival F1, 3 arrival F2, 4 landed F1, 7 landed F2, 8 departure F1, \
+        11 departure F2, A network";
+    assert_eq!(lines[1..8].iter().map(opening).collect::<Vec<_>>().join(", "), lecture);
+    // F3 comes at 1.5 behind two others, and gives up at the very instant that its turn would come.
+    assert!(lines.iter().any(|line| opening(line) == "6.5 diversion F3"), "{lines:#?}");
+    assert!(others.iter().all(|other| *other == lines));
 }

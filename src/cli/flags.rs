@@ -45,6 +45,9 @@ pub struct RunFlags {
     /// Worker threads [default: the cores available]
     #[arg(long, value_name = "N")]
     threads: Option<String>,
+    /// Follow the wall clock, at this much simulated time a second [default: unpaced]
+    #[arg(long, value_name = "SCALE")]
+    pace: Option<String>,
     /// Write the output files into this folder
     #[arg(long, value_name = "DIR")]
     out: Option<String>,
@@ -70,6 +73,7 @@ impl ScenarioFlags {
             ("--sectors", "sectoring.sectors", &self.sectors),
             ("--mode", "run.mode", &run.mode),
             ("--threads", "run.threads", &run.threads),
+            ("--pace", "run.pace", &run.pace),
             ("--out", "output.directory", &out),
         ]
         .into_iter()

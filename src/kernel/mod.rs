@@ -8,6 +8,7 @@ mod executive;
 mod key;
 mod mail;
 pub(crate) mod memory;
+mod pace;
 mod pause;
 mod process;
 mod queue;
@@ -19,7 +20,12 @@ mod transport;
 
 pub(crate) use executive::{Executive, Schedule};
 pub(crate) use key::{Class, Key};
+#[cfg(test)]
+pub(crate) use pace::FakeClock;
+pub use pace::Lag;
+pub(crate) use pace::{Clock, Pacer};
 pub(crate) use pause::{Goal, Observer, Pause};
+pub use process::Misuse;
 pub(crate) use process::{Cause, EVERYWHERE, Effects, Fault, Outcome, Process, ProcessId, Site};
 pub(crate) use queue::EventQueue;
 pub(crate) use station::Counts;

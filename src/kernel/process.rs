@@ -116,9 +116,23 @@ pub(crate) enum Cause {
     /// The clock's steps have grown too coarse for how fast things happen.
     Coarse,
     /// A model broke a rule, which this describes.
-    Misuse(String),
+    Misuse(Misuse, String),
     /// A handler or a worker panicked, or a thread would not start.
     Crash(String),
+}
+
+/// The rule that a user's model broke. It fails a run only if the event that broke it commits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Misuse {
+    /// An event was scheduled in the past.
+    ScheduledInPast,
+    /// A time was NaN.
+    NanTime,
+    /// An event was scheduled for a process that does not exist.
+    NoSuchProcess,
+    /// A handle was used when what it stands for was gone.
+    StaleHandle,
 }
 
 impl Cause {

@@ -5,7 +5,7 @@ mod collisions;
 mod phold;
 mod sensing;
 
-pub use classic::{Context, Finished, LogicalProcess, Network};
+pub use classic::{Committed, Context, Finished, Handle, Listener, LogicalProcess, Network};
 pub(crate) use classic::{Handled, Running};
 pub(crate) use collisions::{Ball, Collisions, Tally};
 pub(crate) use phold::{Phold, PholdProcess};

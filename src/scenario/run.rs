@@ -5,6 +5,7 @@
 
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::time::Instant;
 
 use super::files::{self, Buffered, Log};
 use super::labels::Labels;
@@ -51,7 +52,7 @@ impl Scenario {
         let spectator = spectator.map(|it| it as &mut dyn Spectator);
         let mut recorder =
             Recorder { scenario: &scenario, observer, spectator, events: None, trajectory: None };
-        let outcome = scenario.simulate(&mut recorder);
+        let outcome = scenario.simulate_paced(&mut recorder, Instant::now());
         let flushed = recorder.flush_events();
         let summary = outcome?;
         flushed?;
@@ -161,6 +162,10 @@ impl Audience for Recorder<'_> {
 
     fn progress(&mut self, progress: Progress) -> Result<(), Error> {
         progress.report_to(self.observer)
+    }
+
+    fn idle(&mut self) -> Result<(), Error> {
+        self.flush_events()
     }
 
     fn note(&mut self, note: &str) {

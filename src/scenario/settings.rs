@@ -132,6 +132,8 @@ pub(crate) struct RunSettings {
     pub threads: Option<usize>,
     pub rollback: Rollback,
     pub vectors: Vectors,
+    /// Simulated time for each second of the wall clock; by default, unpaced.
+    pub pace: Option<f64>,
     /// Set by studies and tests, to run Time Warp on a simulated machine and time it by its clock.
     pub seeded: Option<Timing>,
 }

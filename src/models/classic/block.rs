@@ -1,14 +1,33 @@
 //! A run of classic processes as one process of the kernel. Each is a site of its own, and all
 //! their events are messages, so the kernel cancels them as it would any other.
 
+use std::hash::BuildHasher;
+use std::marker::PhantomData;
+use std::num::NonZeroU32;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use super::{Addressed, Context, LogicalProcess};
+use rustc_hash::FxBuildHasher;
+
+use super::context::Addressed;
+use super::{Context, LogicalProcess};
+use crate::Misuse;
 use crate::kernel::{Cause, Effects, Key, Outcome, Process, ProcessId, Site};
+
+/// What is kept of a handled event until it commits.
+pub(crate) trait Report<P: LogicalProcess>: Clone + Send {
+    fn of(process: u32, event: &P::Event, state: &P) -> Self;
+}
 
 /// The process that handled an event. The key's subject is the one that scheduled it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Handled(pub u32);
+
+impl<P: LogicalProcess> Report<P> for Handled {
+    #[inline(always)]
+    fn of(process: u32, _: &P::Event, _: &P) -> Self {
+        Self(process)
+    }
+}
 
 #[derive(Clone)]
 pub(crate) struct Member<P> {
@@ -16,6 +35,37 @@ pub(crate) struct Member<P> {
     pub me: u32,
     /// How many events it has scheduled.
     pub serial: u64,
+    /// The fingerprint of the key of its next event, if that has been cancelled.
+    pub vetoed: Option<NonZeroU32>,
+}
+
+impl<P> Member<P> {
+    /// Takes a veto, or the event that follows one.
+    #[cold]
+    fn skip<R>(&mut self, key: Key, is_veto: bool) -> Outcome<R> {
+        let what = match self.vetoed.take() {
+            None => {
+                self.vetoed = Some(fingerprint(key.successor()));
+                return Outcome::Silent;
+            }
+            Some(vetoed) if vetoed == fingerprint(key) => return Outcome::Silent,
+            Some(vetoed) if is_veto && vetoed == fingerprint(key.successor()) => {
+                format!(
+                    "that process {} scheduled for this time was cancelled twice",
+                    key.subject()
+                )
+            }
+            Some(_) => "was cancelled by a handle from another run".to_owned(),
+        };
+        let what = format!("an event of process {} {what}", self.me);
+        Outcome::Fault(Box::new(Cause::Misuse(Misuse::StaleHandle, what)))
+    }
+}
+
+/// A whole key would make every process dearer to save.
+fn fingerprint(key: Key) -> NonZeroU32 {
+    let hash = FxBuildHasher.hash_one((key.time().to_bits(), key.subject(), key.detail()));
+    NonZeroU32::MIN | hash as u32
 }
 
 /// How processes are dealt into blocks.
@@ -25,16 +75,17 @@ pub(super) struct Deal {
     pub per_block: u32,
 }
 
-pub(crate) struct Block<P: LogicalProcess> {
+pub(crate) struct Block<P: LogicalProcess, R> {
     pub(super) members: Vec<Member<P>>,
     first: u32,
     deal: Deal,
     context: Context<P::Event>,
     depth_limit: u32,
     handled: u64,
+    report: PhantomData<R>,
 }
 
-impl<P: LogicalProcess> Block<P> {
+impl<P: LogicalProcess, R> Block<P, R> {
     pub(super) fn new(members: Vec<Member<P>>, first: u32, deal: Deal) -> Self {
         let depth_limit = Key::depth_limit(deal.processes as usize);
         Self {
@@ -44,14 +95,15 @@ impl<P: LogicalProcess> Block<P> {
             context: Context::new(deal.processes),
             depth_limit,
             handled: 0,
+            report: PhantomData,
         }
     }
 }
 
-impl<P: LogicalProcess> Process for Block<P> {
+impl<P: LogicalProcess, R: Report<P>> Process for Block<P, R> {
     type Message = Addressed<P::Event>;
     type Saved = Member<P>;
-    type Report = Handled;
+    type Report = R;
 
     const LONGEST_BATCH: u32 = 256;
     const LONGEST_LEAD: u32 = 700;
@@ -61,7 +113,7 @@ impl<P: LogicalProcess> Process for Block<P> {
         Key::NEVER
     }
 
-    fn execute(&mut self, _: Key, _: &mut impl Effects<Self>) -> Outcome<Handled> {
+    fn execute(&mut self, _: Key, _: &mut impl Effects<Self>) -> Outcome<R> {
         unreachable!("a block has only messages")
     }
 
@@ -71,35 +123,36 @@ impl<P: LogicalProcess> Process for Block<P> {
         key: Key,
         letter: &Self::Message,
         effects: &mut impl Effects<Self>,
-    ) -> Outcome<Handled> {
+    ) -> Outcome<R> {
         self.handled += 1;
         let index = letter.to - self.first;
         let (member, context) = (&mut self.members[index as usize], &mut self.context);
         effects.save(|| member.clone());
-        (context.now, context.depth) = (key.time(), key.depth() + 1);
-        (context.me, context.serial) = (letter.to, member.serial);
-        let handled =
-            catch_unwind(AssertUnwindSafe(|| member.process.handle(&letter.event, context)));
-        member.serial = context.serial;
+        let (Some(event), None) = (&letter.event, member.vetoed) else {
+            return member.skip(key, letter.event.is_none());
+        };
+        context.enter(letter.to, member.serial, Some(key));
+        let handled = catch_unwind(AssertUnwindSafe(|| member.process.handle(event, context)));
+        member.serial = context.serial();
 
-        if handled.is_err() || context.misuse.is_some() || key.depth() > self.depth_limit {
-            context.scheduled.clear();
-            let misuse = context.misuse.take().map_or(Cause::Jam, Cause::Misuse);
+        if handled.is_err() || context.is_misused() || key.depth() > self.depth_limit {
+            let misuse = context.abandon().unwrap_or(Cause::Jam);
             return Outcome::Fault(Box::new(
                 handled.map_or_else(|panic| Cause::from_panic(&*panic), |()| misuse),
             ));
         }
+        let report = R::of(letter.to, event, &member.process);
         while let Some((key, event)) = self.context.take() {
             effects.send(self, event.to / self.deal.per_block, key, event);
         }
-        Outcome::Report(Handled(letter.to))
+        Outcome::Report(report)
     }
 
     fn restore(&mut self, _: Key, member: &mut Member<P>) {
         std::mem::swap(&mut self.members[(member.me - self.first) as usize], member);
     }
 
-    fn commit(&mut self, _: Key, _: &Handled) {}
+    fn commit(&mut self, _: Key, _: &R) {}
 
     fn forget_before(&mut self, _: Key) {}
 

@@ -1,16 +1,21 @@
 //! Running classic processes.
 
-use super::block::{Block, Deal, Member};
-use super::{Context, Handled, LogicalProcess};
+use std::time::Instant;
+
+use super::block::{Block, Deal, Member, Report};
+use super::listener::{Copied, Hearer, Release};
+use super::{Context, Handled, Listener, LogicalProcess};
 use crate::Error;
 use crate::kernel::{
-    Cause, Counts, Executive, Fault, Goal, Key, Observer, Optimism, Rollback, Schedule,
+    Cause, Clock, Counts, Executive, Fault, Goal, Key, Lag, Observer, Optimism, Pacer, Rollback,
+    Schedule,
 };
 
 /// A model made of [`LogicalProcess`]es. Its result is the same on any number of threads.
 pub struct Network<P> {
     processes: Vec<P>,
     threads: usize,
+    pace: f64,
 }
 
 /// A [`Network`] at the end of its run.
@@ -23,12 +28,16 @@ pub struct Finished<P> {
     pub events: u64,
     /// The events that were handled and then undone.
     pub events_undone: u64,
+    /// The time at which it ended: `until`, unless a [`Listener`] ended it sooner.
+    pub time: f64,
+    /// If a paced run fell behind the wall clock, the last lag that a listener would have heard of.
+    pub lag: Option<Lag>,
 }
 
 impl<P: LogicalProcess> Network<P> {
     /// A network of these processes, numbered from 0, to run sequentially.
     pub fn new(processes: Vec<P>) -> Self {
-        Self { processes, threads: 1 }
+        Self { processes, threads: 1, pace: f64::INFINITY }
     }
 
     /// Runs under Time Warp on this many threads, if that is more than one.
@@ -37,13 +46,63 @@ impl<P: LogicalProcess> Network<P> {
         Self { threads, ..self }
     }
 
+    /// Releases events by the wall clock, at this much simulated time a second: 1 is real time, and
+    /// infinity, the default, is unpaced. The run then lasts until a finite `until` is due. The pace
+    /// changes no result.
+    #[must_use]
+    pub fn pace(self, pace: f64) -> Self {
+        Self { pace, ..self }
+    }
+
     /// Starts the processes and handles every event up to `until`, those at that very time included.
     ///
     /// # Errors
     ///
-    /// If `until` is negative or NaN. Or if an event commits whose handler panicked, scheduled
-    /// something impossible, or was one of an endless chain at one instant.
+    /// If `until` is negative or NaN, or the pace is not positive. Or if an event commits whose handler
+    /// panicked, was guilty of a [`Misuse`](crate::Misuse), or was one of an endless chain at one
+    /// instant.
     pub fn run(self, until: f64) -> Result<Finished<P>, Error> {
+        self.run_by::<Handled>(until, (), Instant::now())
+    }
+
+    /// Does as [`run`](Self::run), and tells `listener` of each event once it is committed and due.
+    ///
+    /// ```
+    /// # use carom::{Committed, Context, LogicalProcess, Network};
+    /// # #[derive(Clone)]
+    /// # struct Metronome;
+    /// # impl LogicalProcess for Metronome {
+    /// #     type Event = ();
+    /// #     fn start(&mut self, context: &mut Context<()>) { context.schedule(0, 1.0, ()) }
+    /// #     fn handle(&mut self, _: &(), context: &mut Context<()>) { self.start(context) }
+    /// # }
+    /// let mut beats = Vec::new();
+    /// let mut listener = |beat: Committed<Metronome>| beats.push(beat.time);
+    /// Network::new(vec![Metronome]).pace(100.0).run_with(3.0, &mut listener)?;
+    /// assert_eq!(beats, [1.0, 2.0, 3.0]);
+    /// # Ok::<(), carom::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for `run`, and if the listener panics.
+    pub fn run_with(self, until: f64, listener: &mut impl Listener<P>) -> Result<Finished<P>, Error>
+    where
+        P::Event: Clone,
+    {
+        self.run_by::<Copied<P, P::Event>>(until, listener, Instant::now())
+    }
+
+    pub(super) fn run_by<R: Report<P>>(
+        self,
+        until: f64,
+        hearer: impl Hearer<R>,
+        clock: impl Clock + 'static,
+    ) -> Result<Finished<P>, Error> {
+        if self.pace.is_nan() || self.pace <= 0.0 {
+            return Err(Error::input(format!("a run cannot keep a pace of {}", self.pace))
+                .mend("give the simulated time for each second, which is positive"));
+        }
         if until.is_nan() || until < 0.0 {
             return Err(Error::input(format!("a run cannot end at time {until}"))
                 .mend("give a time of 0 or more"));
@@ -52,17 +111,23 @@ impl<P: LogicalProcess> Network<P> {
             0 | 1 => Schedule::Sequential,
             threads => Schedule::Threads(Optimism::new(threads, Rollback::Local)),
         };
-        let mut running = Running::new(self.processes, self.threads.max(1), schedule)?;
-        let events = running.run(until, &mut ())?;
+        let mut running = Running::<P, R>::new(self.processes, self.threads.max(1), schedule)?;
+        let pacer = self.pace.is_finite().then(|| Pacer::new(self.pace, clock));
+        let mut release = Release { hearer, pacer, stopped: None, lag: None };
+        let events = running.run(until, &mut release)?;
+        if release.stopped.is_none() && until.is_finite() {
+            release.stopped = release.wait_for(until).break_value();
+        }
+        let (time, lag) = (release.stopped.unwrap_or(until), release.lag);
         let events_undone = running.counts().undone;
-        Ok(Finished { processes: running.into_processes(), events, events_undone })
+        Ok(Finished { processes: running.into_processes(), events, events_undone, time, lag })
     }
 }
 
 /// Processes that have been started, on any schedule.
-pub(crate) struct Running<P: LogicalProcess>(Executive<Block<P>>);
+pub(crate) struct Running<P: LogicalProcess, R: Report<P> = Handled>(Executive<Block<P, R>>);
 
-impl<P: LogicalProcess> Running<P> {
+impl<P: LogicalProcess, R: Report<P>> Running<P, R> {
     /// The blocks that so many processes are dealt into, if `wished` are wished for.
     pub fn blocks(processes: usize, wished: usize) -> usize {
         processes.div_ceil(processes.div_ceil(wished).max(1)).max(1)
@@ -76,10 +141,10 @@ impl<P: LogicalProcess> Running<P> {
 
         let (mut context, mut mail) = (Context::new(count), Vec::new());
         let mut members = (0..).zip(processes).map(|(me, mut process)| {
-            (context.me, context.serial) = (me, 0);
+            context.enter(me, 0, None);
             process.start(&mut context);
             mail.extend(std::iter::from_fn(|| context.take()));
-            Member { process, me, serial: context.serial }
+            Member { process, me, serial: context.serial(), vetoed: None }
         });
         let block = |block| {
             Block::new(
@@ -89,15 +154,15 @@ impl<P: LogicalProcess> Running<P> {
             )
         };
         let blocks = (0..blocks).map(block).collect();
-        if let Some(misuse) = context.misuse {
-            return Err(explain(Fault { key: Key::FIRST, cause: Cause::Misuse(misuse) }));
+        if let Some(cause) = context.abandon() {
+            return Err(explain(Fault { key: Key::FIRST, cause }));
         }
         let mail = mail.into_iter().map(|(key, event)| (event.to / deal.per_block, key, event));
         Ok(Self(Executive::new(blocks, mail, Key::FIRST, schedule)))
     }
 
     /// Runs to `until`, or until the observer breaks, and returns the number of events.
-    pub fn run(&mut self, until: f64, observer: &mut impl Observer<Handled>) -> Result<u64, Error> {
+    pub fn run(&mut self, until: f64, observer: &mut impl Observer<R>) -> Result<u64, Error> {
         let goal = Goal { before: Key::end_of(until).min(Key::NEVER), count: None };
         Ok(self.0.run(goal, observer).map_err(explain)?.counted)
     }
@@ -125,7 +190,7 @@ fn explain(Fault { key, cause }: Fault) -> Error {
             key.depth()
         ))
         .mend("give some event in the chain a delay that is not lost in rounding"),
-        Cause::Misuse(what) => Error::failure(format!("at time {time}, {what}")),
+        Cause::Misuse(misuse, what) => Error::misused(misuse, format!("at time {time}, {what}")),
         Cause::Crash(what) => Error::failure(format!("the run crashed at time {time}: {what}")),
     }
 }

@@ -38,8 +38,8 @@ const TABLES: &[Keys] = &[
     },
     Keys {
         table: "run",
-        known: &["until", "collisions", "mode", "threads", "rollback", "vectors"],
-        reserved: &["pace"],
+        known: &["until", "collisions", "mode", "threads", "rollback", "vectors", "pace"],
+        reserved: &[],
     },
     Keys {
         table: "sectoring",

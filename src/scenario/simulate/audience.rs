@@ -88,6 +88,11 @@ pub(crate) trait Audience: Send {
         Ok(())
     }
 
+    /// A paced run is about to wait, so what has been heard should be let out.
+    fn idle(&mut self) -> Result<(), Error> {
+        Ok(())
+    }
+
     fn note(&mut self, _note: &str) {}
 
     fn spectator(&mut self) -> Option<&mut dyn Spectator> {

@@ -150,7 +150,7 @@ fn explain(Fault { key, cause }: Fault, labels: &Labels, elastic: bool) -> Error
             "by time {time:e} the clock's steps are too coarse for the speed of {who}"
         ))
         .mend("end the run sooner, or use larger or slower bodies"),
-        Cause::Misuse(what) | Cause::Crash(what) => {
+        Cause::Misuse(_, what) | Cause::Crash(what) => {
             Error::failure(format!("the run crashed after time {time}: {what}"))
         }
     }

@@ -5,6 +5,7 @@ mod bodies;
 mod cast;
 mod division;
 mod frames;
+mod paced;
 mod patience;
 mod phold;
 mod preview;

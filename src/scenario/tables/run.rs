@@ -3,7 +3,7 @@
 use crate::Error;
 use crate::kernel::Rollback;
 use crate::scenario::document::Table;
-use crate::scenario::limits::{MOST_SECTORS, MOST_THREADS, TIME};
+use crate::scenario::limits::{INTERVAL, MOST_SECTORS, MOST_THREADS, TIME};
 use crate::scenario::settings::{Mode, RunSettings, Sectoring, Vectors};
 
 const MODES: &[(&str, Mode)] =
@@ -26,6 +26,7 @@ pub(super) fn read(run: &Table) -> Result<RunSettings, Error> {
         rollback: (run.read("rollback", |field| field.word(ROLLBACKS, &[]))?)
             .unwrap_or(Rollback::Local),
         vectors: run.read("vectors", |field| field.word(VECTORS, &[]))?.unwrap_or(Vectors::Auto),
+        pace: run.number("pace", INTERVAL)?,
         seeded: None,
     })
 }

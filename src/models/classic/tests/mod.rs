@@ -1,5 +1,7 @@
 //! PHOLD gives a plain heap's events and final states, however Time Warp is scheduled.
 
+mod executive;
+
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::ControlFlow;
@@ -23,23 +25,24 @@ struct Answer {
 /// One heap and no kernel.
 fn reference(phold: &Phold, seed: u64) -> Answer {
     let mut processes = phold.processes(seed);
-    let mut contexts: Vec<_> =
-        (0..phold.processes).map(|me| Context { me, ..Context::new(phold.processes) }).collect();
+    let (mut context, mut serials) = (Context::new(phold.processes), Vec::new());
     let (mut heap, mut events) = (BinaryHeap::new(), Vec::new());
     let post = |heap: &mut BinaryHeap<_>, context: &mut Context<()>| {
         heap.extend(
             std::iter::from_fn(|| context.take()).map(|(key, event)| Reverse((key, event.to))),
         );
     };
-    for (process, context) in processes.iter_mut().zip(&mut contexts) {
-        process.start(context);
-        post(&mut heap, context);
+    for (me, process) in (0..).zip(&mut processes) {
+        context.enter(me, 0, None);
+        process.start(&mut context);
+        serials.push(context.serial());
+        post(&mut heap, &mut context);
     }
     while let Some(Reverse((key, to))) = heap.pop().filter(|first| first.0.0.time() <= UNTIL) {
-        let context = &mut contexts[to as usize];
-        (context.now, context.depth) = (key.time(), key.depth() + 1);
-        processes[to as usize].handle(&(), context);
-        post(&mut heap, context);
+        context.enter(to, serials[to as usize], Some(key));
+        processes[to as usize].handle(&(), &mut context);
+        serials[to as usize] = context.serial();
+        post(&mut heap, &mut context);
         events.push((key, to));
     }
     Answer { events, states: processes.into_iter().map(PholdProcess::fingerprint).collect() }
