@@ -88,6 +88,11 @@ pub(crate) trait Audience: Send {
         Ok(())
     }
 
+    /// Returns when `time` is due, which in a run with no pace is at once.
+    fn wait_for(&mut self, _time: f64) -> Result<(), Error> {
+        Ok(())
+    }
+
     /// A paced run is about to wait, so what has been heard should be let out.
     fn idle(&mut self) -> Result<(), Error> {
         Ok(())

@@ -55,6 +55,7 @@ pub(super) fn simulate<M: Cast<D>, const D: usize>(
     let time = run_to_end(&mut world, &mut ears, &mut camera, patience, elastic)?;
     let seconds = [setup_seconds, began.elapsed().as_secs_f64() - setup_seconds];
 
+    audience.wait_for(time)?;
     camera.look(&world, time, &labels, audience);
     let Totals { tally, effort, counts } = world.totals();
     let particles = particles_at(&model, world.into_bodies(), count, time);
@@ -113,6 +114,7 @@ fn run_to_end<M: Cast<D>, const D: usize>(
             return Ok(time);
         }
         if look == Some(time) {
+            ears.audience.wait_for(time)?;
             camera.look(world, time, ears.labels, ears.audience);
         }
         let Some(patience) = &mut patience else { continue };

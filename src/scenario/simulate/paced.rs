@@ -1,6 +1,6 @@
 //! An audience that is made to follow the wall clock.
 
-use super::{Audience, Frame, Progress, Record};
+use super::{Audience, Frame, Progress, Record, Spectator};
 use crate::Error;
 use crate::kernel::{Clock, Pacer};
 use crate::scenario::labels::Labels;
@@ -17,7 +17,7 @@ impl Scenario {
         let progress = Progress { time: 0.0, count: 0, share: 0.0 };
         let mut paced = Paced { audience, pacer, until, progress };
         let summary = self.simulate(&mut paced)?;
-        paced.finish(summary.time)?;
+        paced.wait_for(summary.time)?;
         Ok(summary)
     }
 }
@@ -48,11 +48,6 @@ impl<A: Audience> Paced<'_, A> {
             self.audience.note(&format!("{lag}; it goes as fast as it can until it catches up"));
         }
         tell(self.audience).and(waited.map(drop))
-    }
-
-    /// Waits until the run's end is due.
-    fn finish(&mut self, time: f64) -> Result<(), Error> {
-        self.release(time, |_| Ok(()))
     }
 }
 
@@ -85,7 +80,6 @@ impl<A: Audience> Audience for Paced<'_, A> {
     }
 
     fn last<const D: usize>(&mut self, frame: &Frame<D>) -> Result<(), Error> {
-        self.finish(frame.time)?;
         self.audience.last(frame)
     }
 
@@ -93,6 +87,14 @@ impl<A: Audience> Audience for Paced<'_, A> {
         self.progress = progress;
         let reached = self.pacer.as_ref().map(Pacer::reached).filter(|&time| time < progress.time);
         self.audience.progress(reached.map_or(progress, |time| at(time, progress, self.until)))
+    }
+
+    fn wait_for(&mut self, time: f64) -> Result<(), Error> {
+        self.release(time, |_| Ok(()))
+    }
+
+    fn spectator(&mut self) -> Option<&mut dyn Spectator> {
+        self.audience.spectator()
     }
 
     fn idle(&mut self) -> Result<(), Error> {
