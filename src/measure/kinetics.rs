@@ -5,6 +5,8 @@ use crate::space::{Boundary, Particle, Space, Vector, ball_volume};
 pub(crate) struct Kinetics<const D: usize> {
     pub energy: f64,
     pub momentum: Vector<D>,
+    /// The velocity of the centre of mass, where it is conserved.
+    pub drift: Option<Vector<D>>,
     /// `None` with no degree of freedom.
     pub temperature: Option<f64>,
 }
@@ -20,13 +22,12 @@ impl<const D: usize> Kinetics<D> {
         let momentum = particles.iter().fold(Vector::ZERO, |sum, p| sum + p.velocity * p.mass);
         let energy = energy_about(Vector::ZERO);
         // With no wall, momentum is conserved: the drift is not heat, and takes one body's freedom.
-        let (heat, free) = if space.has(Boundary::Walls) {
-            (energy, particles.len())
-        } else {
-            let mass: f64 = particles.iter().map(|p| p.mass).sum();
-            (energy_about(momentum * (1.0 / mass)), particles.len().saturating_sub(1))
-        };
-        Self { energy, momentum, temperature: (free > 0).then(|| 2.0 * heat / (D * free) as f64) }
+        let drift = (!space.has(Boundary::Walls))
+            .then(|| momentum * (1.0 / particles.iter().map(|p| p.mass).sum::<f64>()));
+        let heat = drift.map_or(energy, energy_about);
+        let free = particles.len().saturating_sub(drift.is_some().into());
+        let temperature = (free > 0).then(|| 2.0 * heat / (D * free) as f64);
+        Self { energy, momentum, drift, temperature }
     }
 }
 

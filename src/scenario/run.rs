@@ -13,9 +13,9 @@ use super::simulate::{Audience, Frame, Happening, Record, Spectator};
 use super::tables::{SAVED_SCENARIO, SAVED_SUMMARY, written_names};
 use super::{Observer, Progress, Scenario, Summary};
 use crate::Error;
-use crate::formats::csv::Table;
+use crate::formats::csv::{self, Table};
 use crate::formats::{FileType, Scene, Writer, face_name};
-use crate::space::Boundary;
+use crate::measure::{Measurement, Sheet};
 
 impl Scenario {
     /// Runs the scenario, and writes the files that its `[output]` table asks for.
@@ -114,7 +114,7 @@ impl Audience for Recorder<'_> {
         }
         self.set_earlier_aside(directory)?;
         files::remove_stale(&directory.join(SAVED_SUMMARY))?;
-        if let Some(name) = &output.final_state {
+        for name in output.measure.files.iter().map(|(_, name)| name).chain(&output.final_state) {
             files::remove_stale(&directory.join(name))?;
         }
         if let Some(name) = &output.events {
@@ -160,6 +160,12 @@ impl Audience for Recorder<'_> {
         files::write_whole(&path, |out| write_frame(&mut writer, out, frame))
     }
 
+    fn measured(&mut self, measurement: Measurement, sheet: &Sheet) -> Result<(), Error> {
+        let file = self.scenario.output.measure.files.iter().find(|file| file.0 == measurement);
+        let Some(path) = self.path(file.map(|file| &file.1)) else { return Ok(()) };
+        files::write_whole(&path, |out| csv::write_numbers(out, &sheet.columns, &sheet.rows))
+    }
+
     fn progress(&mut self, progress: Progress) -> Result<(), Error> {
         progress.report_to(self.observer)
     }
@@ -184,10 +190,9 @@ fn file_type(name: &Path) -> FileType {
 fn write_frame<const D: usize>(
     writer: &mut Writer,
     out: &mut Buffered,
-    &Frame { time, space, particles, labels, .. }: &Frame<D>,
+    &Frame { time, space, particles, images, labels }: &Frame<D>,
 ) -> io::Result<()> {
-    let run: Option<&[[i32; D]]> = None;
-    let images = run.filter(|_| space.has(Boundary::Periodic)).map(|since_start| {
+    let images = images.map(|since_start| {
         let total = |(body, since): (u32, &[i32; D])| {
             let first = labels.first_image(body, space);
             std::array::from_fn(|axis| first[axis].saturating_add(since[axis]))

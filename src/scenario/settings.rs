@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::document::{Node, Place};
 use crate::formats::{AtomStyle, Snapshot};
 use crate::kernel::{Rollback, Timing};
+use crate::measure::Measurement;
 use crate::models::Phold;
 use crate::space::Boundary;
 
@@ -181,13 +182,25 @@ pub(crate) struct OutputSettings {
     pub atom_style: AtomStyle,
     pub trajectory: Option<(PathBuf, FrameTimes)>,
     pub events: Option<PathBuf>,
+    pub measure: MeasureSettings,
     /// The directory's saved scenario is the one being run, and so is not written again.
     pub scenario_is_input: bool,
     /// An earlier run's files are written over, and not set aside.
     pub overwrites: bool,
 }
 
-/// When the trajectory's frames are taken.
+/// The measurements' files, and the keys of `[measure]` that only they use.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct MeasureSettings {
+    pub files: Vec<(Measurement, PathBuf)>,
+    /// Of the samples, if any file needs them.
+    pub times: Option<FrameTimes>,
+    /// Of the radial distribution.
+    pub range: Option<f64>,
+    pub bins: usize,
+}
+
+/// When the trajectory's frames, or the samples, are taken.
 #[derive(Clone, Debug)]
 pub(crate) enum FrameTimes {
     /// At time 0 and each multiple of this interval.

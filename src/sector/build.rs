@@ -184,6 +184,7 @@ impl<'m, M: Model<D>, const D: usize> Sector<'m, M, D> {
             first,
             clock: at,
             tally,
+            logbook: None,
             effort,
         };
         wide.into_iter().for_each(|slot| sector.lease_at(slot, at.time()));

@@ -107,6 +107,9 @@ impl<M: Model<D>, const D: usize> Process for Sector<'_, M, D> {
 
     fn restore(&mut self, key: Key, saved: &mut Self::Saved) {
         self.clock = self.clock.min(key);
+        if saved.logged {
+            self.strike_out(key, saved);
+        }
         self.put(saved.slot, &saved.placed, saved.spot, key);
         self.follow_up(saved.slot, key);
     }

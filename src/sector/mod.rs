@@ -14,6 +14,7 @@ mod build;
 mod cells;
 mod edit;
 mod events;
+mod logging;
 mod lookahead;
 mod model;
 mod predict;
@@ -31,6 +32,7 @@ pub(crate) use model::{Body, Meeting, Model, Neighbours, Prospect};
 pub(crate) use world::{Totals, World};
 
 use crate::kernel::{EventQueue, Key};
+use crate::measure::Logbook;
 use crate::space::PairTests;
 use backlog::Backlog;
 use cells::Cells;
@@ -56,6 +58,8 @@ struct Sector<'m, M: Model<D>, const D: usize> {
     /// No pending event is earlier. It goes back with a straggler or an undo.
     clock: Key,
     tally: M::Tally,
+    /// Only if something is measured that needs it.
+    logbook: Option<Box<Logbook>>,
     effort: Effort,
 }
 

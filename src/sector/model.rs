@@ -1,7 +1,7 @@
 //! The seam between sectors and physics.
 
 use crate::kernel::{Class, Key, Outcome};
-use crate::space::{Capsule, Contact, Flight, Shift};
+use crate::space::{Capsule, Contact, Face, Flight, Shift};
 
 /// What bodies do. A model never sees a sector, a message or a rollback.
 ///
@@ -60,6 +60,16 @@ pub(crate) trait Model<const D: usize>: Sync {
         key: Key,
         bodies: [Body<&Self::State, D>; 2],
     ) -> (Outcome<Self::Report>, [Option<Body<Self::State, D>>; 2]);
+
+    /// The mass whose momentum counts toward the pressure. It is the same all through a run.
+    fn mass(&self, _state: &Self::State) -> f64 {
+        0.0
+    }
+
+    /// The wall that an event strikes, if it strikes one.
+    fn wall(&self, _key: Key) -> Option<Face> {
+        None
+    }
 
     fn new_tally(&self) -> Self::Tally;
     fn tally(&self, tally: &mut Self::Tally, key: Key, report: &Self::Report);

@@ -63,6 +63,8 @@ pub(super) struct Saved<S, const D: usize> {
     pub slot: Slot,
     pub placed: Placed<S, D>,
     pub spot: Spot,
+    /// Whether the write is in the logbook.
+    pub logged: bool,
 }
 
 pub(super) struct Roster<S, const D: usize> {
@@ -174,7 +176,7 @@ impl<S: Clone, const D: usize> Roster<S, D> {
 
     #[inline(always)]
     pub fn saved(&self, slot: Slot) -> Saved<S, D> {
-        Saved { slot, placed: self.placed(slot), spot: self.record(slot).spot }
+        Saved { slot, placed: self.placed(slot), spot: self.record(slot).spot, logged: false }
     }
 
     /// Replaces a body, which voids the predictions of meeting it. It stays in its cell. Returns the

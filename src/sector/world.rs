@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 use super::build::build;
 use super::{Body, Division, Effort, Model, Sector};
 use crate::kernel::{Counts, Executive, Fault, Goal, Key, Observer, Pause};
+use crate::measure::Logbook;
 use crate::space::{Capsule, Space};
 
 /// What a run has come to, and what it has cost.
@@ -24,6 +25,8 @@ pub(crate) struct World<'m, M: Model<D>, const D: usize> {
     executive: Option<Executive<Sector<'m, M, D>>>,
     /// The totals of sectors that have been replaced.
     retired: Totals<M::Tally>,
+    /// Their logbook, if one is kept.
+    logbook: Option<Logbook>,
 }
 
 impl<'m, M: Model<D>, const D: usize> World<'m, M, D> {
@@ -39,8 +42,15 @@ impl<'m, M: Model<D>, const D: usize> World<'m, M, D> {
             effort: Effort::default(),
             counts: Counts::default(),
         };
-        let mut world =
-            Self { model, space, division, population: bodies.len(), executive: None, retired };
+        let mut world = Self {
+            model,
+            space,
+            division,
+            population: bodies.len(),
+            executive: None,
+            retired,
+            logbook: None,
+        };
         world.build(bodies, Key::FIRST);
         world
     }
@@ -66,9 +76,28 @@ impl<'m, M: Model<D>, const D: usize> World<'m, M, D> {
     /// Cuts the space anew at the last pause, which was `at` this key.
     pub fn rebuild(&mut self, at: Key) {
         self.retired = self.totals();
+        let logbook = self.logbook();
         let mut bodies = Vec::with_capacity(self.population);
         self.take_bodies().for_each(|body| bodies.push(body));
         self.build(bodies, at);
+        self.keep_logbook(logbook);
+    }
+
+    /// Goes on with this logbook from the last pause.
+    pub fn keep_logbook(&mut self, logbook: Option<Logbook>) {
+        if let Some(logbook) = &logbook {
+            let executive = self.executive.as_mut().expect("sectors");
+            executive.edit(|sector, _| sector.logbook = Some(Box::new(logbook.blank())));
+        }
+        self.logbook = logbook;
+    }
+
+    /// The logbook at the last pause, if one is kept.
+    pub fn logbook(&self) -> Option<Logbook> {
+        let mut logbook = self.logbook.clone()?;
+        let own = self.each_sector().filter_map(|sector| sector.logbook.as_deref());
+        own.for_each(|own| logbook.merge(own));
+        Some(logbook)
     }
 
     /// The bodies at the last pause, in no particular order.
@@ -102,6 +131,10 @@ impl<'m, M: Model<D>, const D: usize> World<'m, M, D> {
     pub fn edit(&mut self, removed: &[u32], bodies: &[Body<M::State, D>]) {
         let executive = self.executive.as_mut().expect("sectors");
         executive.edit(|sector, at| sector.edit(removed, bodies, at));
+    }
+
+    pub fn model(&self) -> &'m M {
+        self.model
     }
 
     pub fn sectors(&self) -> usize {

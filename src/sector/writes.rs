@@ -127,8 +127,17 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
             true => self.region.map.grid.wind_at(place.cell, body.flight.origin),
             false => place.wind,
         };
+        let logged = departs && self.logbook.is_some();
+        if logged {
+            self.log(key, slot, body.flight);
+        }
         let state = self.store(slot, body, wind);
-        effects.save(|| Saved { slot, placed: Placed { body: old.with(state), place }, spot });
+        effects.save(|| Saved {
+            slot,
+            placed: Placed { body: old.with(state), place },
+            spot,
+            logged,
+        });
         if self.is_wide(slot) {
             self.relist(slot);
         }

@@ -6,4 +6,5 @@ mod failures;
 mod files;
 mod fit;
 mod formats;
+mod measurements;
 mod sandbox;

@@ -54,6 +54,25 @@ impl<W: Write> Table<W> {
     }
 }
 
+/// Writes a table of numbers. One that is missing is an empty field.
+pub(crate) fn write_numbers(
+    out: impl Write,
+    columns: &[String],
+    rows: &[Vec<Option<f64>>],
+) -> io::Result<()> {
+    let mut table = Table::new(out, columns)?;
+    for row in rows {
+        for value in row {
+            match value {
+                Some(value) => table.float(*value)?,
+                None => table.text("")?,
+            }
+        }
+        table.end_row()?;
+    }
+    table.flush()
+}
+
 /// Writes a row for each body. The rows of a trajectory's frame, which has a `number`, begin with
 /// the time, and only the first frame has the header.
 pub(super) fn write<const D: usize>(

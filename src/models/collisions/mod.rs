@@ -247,6 +247,14 @@ impl<const D: usize> Model<D> for Collisions<D> {
         (self.outcome(virial, jammed, &flights), bodies)
     }
 
+    fn mass(&self, ball: &Ball) -> f64 {
+        ball.mass
+    }
+
+    fn wall(&self, key: Key) -> Option<Face> {
+        (key.kind() == WALL).then(|| Self::wall_of(key))
+    }
+
     fn new_tally(&self) -> Tally {
         let virial = self.virial.clone();
         Tally { collisions: 0, wall_collisions: 0, last_collision: 0.0, last_event: 0.0, virial }

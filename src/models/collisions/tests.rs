@@ -11,6 +11,7 @@ use rand_xoshiro::Xoshiro256PlusPlus as Random;
 use super::{Ball, Collisions, reference};
 
 use crate::kernel::{Counts, Goal, Key, Observer, Optimism, Rollback, Schedule, Timing};
+use crate::measure::{Brief, Measurement};
 use crate::sector::{Body, Division, Meeting, World};
 use crate::space::{Boundary, Instructions, Particle, Space, Vector};
 
@@ -304,6 +305,31 @@ fn wide_bodies_match_the_reference() {
             }
         }
     }
+}
+
+/// Sectors enter events as they run, so whatever is rolled back must be struck out to the bit.
+#[test]
+fn rollbacks_and_rebuilds_leave_no_trace_in_the_logbook() {
+    let mut undone = 0;
+    for seed in seeds(200..212) {
+        let (case, random) = (Case::<3>::new(seed, 150), &mut Random::seed_from_u64(!seed));
+        let measurements = Measurement::ALL.to_vec();
+        let brief = Brief { measurements, from: 0.3, range: None, bins: 1, groups: Vec::new() };
+        let divisions = [sequential(1, Instructions::Scalar), reckless(random, 150, true)];
+        let [expected, found] = divisions.map(|division| {
+            let mut world = case.world(division);
+            world.keep_logbook(brief.logbook(&case.model.space, true));
+            for time in [1.0, 3.0] {
+                let goal = Goal { before: Key::end_of(time), count: Some(1000) };
+                let pause = world.run(goal, &mut Log::default()).unwrap();
+                world.rebuild(pause.at);
+            }
+            undone += world.totals().counts.undone;
+            world.logbook().unwrap().contents()
+        });
+        assert_eq!(found, expected, "seed {seed}");
+    }
+    assert!(undone > 2000, "{undone}");
 }
 
 #[test]

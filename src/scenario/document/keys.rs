@@ -71,10 +71,25 @@ const TABLES: &[Keys] = &[
         ],
         reserved: &["centre", "spread", "clusters", "move", "sensor", "conflict"],
     },
-    Keys { table: "measure", known: &["from"], reserved: &[] },
+    Keys { table: "measure", known: &["from", "every", "times", "range", "bins"], reserved: &[] },
+    Keys { table: "measure.times", known: &["from", "to", "per_decade"], reserved: &[] },
     Keys {
         table: "output",
-        known: &["directory", "final", "atom_style", "trajectory", "every", "times", "events"],
+        known: &[
+            "directory",
+            "final",
+            "atom_style",
+            "trajectory",
+            "every",
+            "times",
+            "events",
+            "series",
+            "pressure",
+            "radial_distribution",
+            "displacement",
+            "speeds",
+            "free_times",
+        ],
         reserved: &["checkpoint", "checkpoint_every"],
     },
     Keys { table: "output.times", known: &["from", "to", "per_decade"], reserved: &[] },
@@ -88,8 +103,20 @@ const TABLES: &[Keys] = &[
 /// Tables that come in lists.
 pub(super) const REPEATED: &[&str] = &["body", "group"];
 /// Keys whose override stays text, whatever it looks like.
-pub(super) const TEXT_KEYS: &[&str] =
-    &["name", "file", "directory", "final", "trajectory", "events"];
+pub(super) const TEXT_KEYS: &[&str] = &[
+    "name",
+    "file",
+    "directory",
+    "final",
+    "trajectory",
+    "events",
+    "series",
+    "pressure",
+    "radial_distribution",
+    "displacement",
+    "speeds",
+    "free_times",
+];
 /// Keys that exclude each other, so that overriding one drops the other.
 pub(super) const ALTERNATIVES: &[(&str, &str)] =
     &[("size", "packing_fraction"), ("every", "times"), ("count", "file")];

@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 use super::Spectator;
 use crate::Error;
 use crate::kernel::{Key, Observer};
+use crate::measure::{Measurement, Sheet};
 use crate::scenario::labels::Labels;
 use crate::scenario::settings::RunSettings;
 use crate::space::{Particle, Space};
@@ -41,6 +42,8 @@ pub(crate) struct Frame<'a, const D: usize> {
     pub space: &'a Space<D>,
     /// By number, wrapped into a periodic box.
     pub particles: &'a [Particle<D>],
+    /// How many sides of the box each has been wrapped by since time 0, if those are counted.
+    pub images: Option<&'a [[i32; D]]>,
     pub labels: &'a Labels,
 }
 
@@ -80,6 +83,11 @@ pub(crate) trait Audience: Send {
 
     /// The bodies at the end.
     fn last<const D: usize>(&mut self, _frame: &Frame<D>) -> Result<(), Error> {
+        Ok(())
+    }
+
+    /// A measurement as it stands: now and then during a long run, and at the end.
+    fn measured(&mut self, _measurement: Measurement, _sheet: &Sheet) -> Result<(), Error> {
         Ok(())
     }
 

@@ -4,12 +4,13 @@ use std::time::Instant;
 
 use rayon::prelude::*;
 
+use super::Audience;
 use super::audience::Ears;
 use super::cast::Cast;
 use super::division::{Load, Plan};
-use super::frames::{Camera, particles_at};
+use super::frames::Camera;
 use super::patience::Patience;
-use super::{Audience, Frame};
+use super::surveyor::Surveyor;
 use crate::Error;
 use crate::kernel::{Cause, Fault, Goal, Key};
 use crate::measure::{Kinetics, digest_particles, packing_fraction};
@@ -38,6 +39,8 @@ pub(super) fn simulate<M: Cast<D>, const D: usize>(
     let numbered = particles.into_par_iter().with_min_len(1 << 14).enumerate();
     let bodies = numbered.map(|(id, particle)| model.body(id as u32, &particle)).collect();
     let mut world = World::new(&model, space, bodies, plan.division);
+    let mut surveyor = Surveyor::new(scenario, settings);
+    world.keep_logbook(surveyor.logbook(scenario, &space));
     plan.fit(world.sectors());
     notes.iter().chain(&plan.notes).for_each(|note| audience.note(note));
     audience.begin()?;
@@ -52,22 +55,25 @@ pub(super) fn simulate<M: Cast<D>, const D: usize>(
         counted: 0,
         error: None,
     };
-    let time = run_to_end(&mut world, &mut ears, &mut camera, patience, elastic)?;
+    let time = run_to_end(&mut world, &mut ears, &mut camera, &mut surveyor, patience, elastic)?;
     let seconds = [setup_seconds, began.elapsed().as_secs_f64() - setup_seconds];
 
     audience.wait_for(time)?;
     camera.look(&world, time, &labels, audience);
-    let Totals { tally, effort, counts } = world.totals();
-    let particles = particles_at(&model, world.into_bodies(), count, time);
-    let last = Frame { time, space: &space, particles: &particles, labels: &labels };
+    if !surveyor.is_idle() {
+        camera.lend(&world, time, &labels, |frame| surveyor.publish(&world, frame, audience))?;
+    }
+    let (Totals { tally, effort, counts }, logbook) = (world.totals(), world.logbook());
+    let exposure = camera.expose(world.into_bodies(), logbook.as_ref(), time);
+    let (last, particles) = (exposure.frame(&space, &labels), &exposure.particles);
     camera.finish(&last, audience)?;
     audience.last(&last)?;
 
     let mut summary = Summary {
-        digest: digest_particles(&particles),
+        digest: digest_particles(particles),
         time,
         physics: Some(physics(
-            &particles,
+            particles,
             &space,
             M::collision_tally(&tally),
             time,
@@ -90,6 +96,7 @@ fn run_to_end<M: Cast<D>, const D: usize>(
     world: &mut World<M, D>,
     ears: &mut Ears<impl Audience, M::Report>,
     camera: &mut Camera<M, D>,
+    surveyor: &mut Surveyor,
     mut patience: Option<Patience<D>>,
     elastic: bool,
 ) -> Result<f64, Error> {
@@ -97,7 +104,7 @@ fn run_to_end<M: Cast<D>, const D: usize>(
     loop {
         let deadline = patience.as_ref().map(Patience::deadline);
         let look = ears.audience.spectator().map(|spectator| spectator.next_time());
-        let stops = [until, deadline, camera.next_time(), look];
+        let stops = [until, deadline, camera.next_time(), surveyor.next_time(), look];
         let time = stops.into_iter().flatten().fold(f64::MAX, f64::min);
         let goal =
             Goal { before: Key::end_of(time), count: quota.map(|quota| quota - ears.counted) };
@@ -109,6 +116,11 @@ fn run_to_end<M: Cast<D>, const D: usize>(
         }
         if camera.next_time() == Some(time) {
             camera.shoot(world, ears.labels, ears.audience)?;
+        }
+        if surveyor.next_time() == Some(time) {
+            camera.lend(world, time, ears.labels, |frame| {
+                surveyor.sample(world, frame, ears.audience)
+            })?;
         }
         if until == Some(time) {
             return Ok(time);

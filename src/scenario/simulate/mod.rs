@@ -10,6 +10,7 @@ mod patience;
 mod phold;
 mod preview;
 mod scene;
+mod surveyor;
 
 pub use audience::Progress;
 pub(crate) use audience::{Audience, Frame, Happening, Record};

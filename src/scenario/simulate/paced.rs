@@ -3,6 +3,7 @@
 use super::{Audience, Frame, Progress, Record, Spectator};
 use crate::Error;
 use crate::kernel::{Clock, Pacer};
+use crate::measure::{Measurement, Sheet};
 use crate::scenario::labels::Labels;
 use crate::scenario::{Scenario, Summary};
 
@@ -81,6 +82,10 @@ impl<A: Audience> Audience for Paced<'_, A> {
 
     fn last<const D: usize>(&mut self, frame: &Frame<D>) -> Result<(), Error> {
         self.audience.last(frame)
+    }
+
+    fn measured(&mut self, measurement: Measurement, sheet: &Sheet) -> Result<(), Error> {
+        self.audience.measured(measurement, sheet)
     }
 
     fn progress(&mut self, progress: Progress) -> Result<(), Error> {

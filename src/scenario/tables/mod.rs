@@ -4,6 +4,7 @@
 
 mod bodies;
 mod file_box;
+mod measure;
 mod output;
 mod particle_file;
 mod phold;
@@ -42,7 +43,7 @@ pub(super) fn read(document: Node, folder: &Path) -> Result<Scenario, Error> {
         Model::Bodies => Subject::Bodies(bodies::read(&root, &run, folder, &mut notes)?),
         Model::Phold => Subject::Phold(phold::read(&root, &run)?),
     };
-    let output = output::read(&root.table("output")?, &run, &subject, &mut notes)?;
+    let output = output::read(&root, &run, &subject, &mut notes)?;
     // Last, since a misspelt or misplaced key is the likelier cause and the better message.
     run::check_stop(&run_table, &run)?;
     Ok(Scenario { seed, run, sectoring, output, subject, document, notes })

@@ -2,6 +2,7 @@
 
 use std::path::{Component, Path, PathBuf};
 
+use super::measure;
 use crate::Error;
 use crate::error::{figure, quoted};
 use crate::formats::{AtomStyle, FileType, Format};
@@ -26,15 +27,17 @@ pub(in crate::scenario) fn written_names(output: &OutputSettings) -> Vec<(&'stat
         ("trajectory", output.trajectory.as_ref().map(|(name, _)| name.as_path())),
         ("events", output.events.as_deref()),
     ];
-    names.into_iter().filter_map(|(key, name)| Some((key, name?))).collect()
+    let measured = output.measure.files.iter().map(|(it, name)| (it.key(), name.as_path()));
+    names.into_iter().filter_map(|(key, name)| Some((key, name?))).chain(measured).collect()
 }
 
 pub(super) fn read(
-    table: &Table,
+    root: &Table,
     run: &RunSettings,
     subject: &Subject,
     notes: &mut Vec<String>,
 ) -> Result<OutputSettings, Error> {
+    let table = &root.table("output")?;
     let styles = [("sphere", AtomStyle::Sphere), ("atomic", AtomStyle::Atomic)];
     let mut output = OutputSettings {
         directory: table.read("directory", path)?,
@@ -42,6 +45,7 @@ pub(super) fn read(
         atom_style: table.read("atom_style", |field| field.word(&styles, &[]))?.unwrap_or_default(),
         trajectory: trajectory(table, run, subject, notes)?,
         events: table.read("events", table_file)?,
+        measure: measure::read(table, &root.table("measure")?, run, subject, notes)?,
         ..OutputSettings::default()
     };
     if let Subject::Phold(_) = subject {
@@ -85,7 +89,7 @@ fn file_name(field: &Field) -> Result<PathBuf, Error> {
 }
 
 /// The name of a CSV file.
-fn table_file(field: &Field) -> Result<PathBuf, Error> {
+pub(super) fn table_file(field: &Field) -> Result<PathBuf, Error> {
     let name = file_name(field)?;
     match FileType::of(&name) {
         Some(FileType { format: Format::Csv, gzip: false }) => Ok(name),
@@ -130,13 +134,7 @@ fn trajectory(
     subject: &Subject,
     notes: &mut Vec<String>,
 ) -> Result<Option<(PathBuf, FrameTimes)>, Error> {
-    table.exclude("every", "times")?;
-    let every = table.read("every", |field| interval(field, run))?;
-    let given = every.or(match table.get("times") {
-        Some(field) if field.is_table() => Some(log_spaced(&table.table("times")?, run)?),
-        Some(field) => Some(listed_times(&field, run, notes)?),
-        None => None,
-    });
+    let given = given_times(table, run, notes)?;
     let Some(field) = table.get("trajectory") else {
         if given.is_some() {
             notes.push("no frames are taken without output.trajectory".into());
@@ -148,20 +146,45 @@ fn trajectory(
         let fault = "is a LAMMPS data file, which holds only one frame";
         return Err(field.refuse(fault).mend("end the name in .dump"));
     }
-    let times = match (given, run.until) {
-        (Some(times), _) => times,
-        (None, Some(0.0)) => FrameTimes::Listed(vec![0.0]),
-        (None, Some(until)) => {
+    Ok(Some((name, given.map_or_else(|| default_times(table, &field, "frame", run, notes), Ok)?)))
+}
+
+/// What a table's `every` or `times` says.
+pub(super) fn given_times(
+    table: &Table,
+    run: &RunSettings,
+    notes: &mut Vec<String>,
+) -> Result<Option<FrameTimes>, Error> {
+    table.exclude("every", "times")?;
+    let every = table.read("every", |field| interval(field, run))?;
+    Ok(every.or(match table.get("times") {
+        Some(field) if field.is_table() => Some(log_spaced(&table.table("times")?, run)?),
+        Some(field) => Some(listed_times(&field, run, notes)?),
+        None => None,
+    }))
+}
+
+/// When to take each `thing` of the file at `field`, if `table` does not say.
+pub(super) fn default_times(
+    table: &Table,
+    field: &Field,
+    thing: &str,
+    run: &RunSettings,
+    notes: &mut Vec<String>,
+) -> Result<FrameTimes, Error> {
+    let key = &table.key;
+    match run.until {
+        Some(0.0) => Ok(FrameTimes::Listed(vec![0.0])),
+        Some(until) => {
             let every = until / DEFAULT_INTERVALS;
-            notes.push(format!("a frame is taken every {}; output.every sets that", figure(every)));
-            FrameTimes::Every(every)
+            notes
+                .push(format!("a {thing} is taken every {}; {key}.every sets that", figure(every)));
+            Ok(FrameTimes::Every(every))
         }
-        (None, None) => {
-            let help = "set output.every or output.times, or run.until";
-            return Err(field.refuse("has no times for its frames").mend(help));
-        }
-    };
-    Ok(Some((name, times)))
+        None => Err(field
+            .refuse(format!("has no times for its {thing}s"))
+            .mend(format!("set {key}.every or {key}.times, or run.until"))),
+    }
 }
 
 fn interval(field: &Field, run: &RunSettings) -> Result<FrameTimes, Error> {
@@ -180,13 +203,13 @@ fn interval(field: &Field, run: &RunSettings) -> Result<FrameTimes, Error> {
 /// Time 0, and then times that are evenly spaced in their logarithm.
 fn log_spaced(rule: &Table, run: &RunSettings) -> Result<FrameTimes, Error> {
     let Some(from) = rule.number("from", INTERVAL)? else {
-        return Err(Error::input("output.times has no time to start from")
+        return Err(Error::input(format!("{} has no time to start from", rule.key))
             .at(rule.place)
             .mend("write it as { from = 0.01, per_decade = 10 }"));
     };
     let to = rule.number("to", INTERVAL)?;
     if to.is_some_and(|to| to < from) {
-        return Err(Error::input("output.times.to is before output.times.from")
+        return Err(Error::input(format!("{0}.to is before {0}.from", rule.key))
             .at(rule.place_of("to"))
             .mend("swap the two"));
     }
@@ -219,7 +242,7 @@ fn listed_times(
         times.push(time);
     }
     if run.until.is_some_and(|until| times.last() > Some(&until)) {
-        notes.push("output.times after run.until give no frames".into());
+        notes.push(format!("{} after run.until give no frames", field.key));
     }
     Ok(FrameTimes::Listed(times))
 }
