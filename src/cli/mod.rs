@@ -4,6 +4,7 @@
 
 mod check;
 mod compare;
+mod completions;
 mod console;
 mod failure;
 mod fit;
@@ -54,6 +55,8 @@ enum Command {
     /// Answer a question that takes many runs
     #[command(subcommand)]
     Study(study::Study),
+    /// Print the script that completes commands and flags in a shell
+    Completions(completions::Completions),
 }
 
 pub fn main() -> ExitCode {
@@ -67,6 +70,7 @@ pub fn main() -> ExitCode {
         Command::Compare(command) => command.execute(&mut console),
         Command::Fit(command) => command.execute(&mut console),
         Command::Study(command) => command.execute(&mut console),
+        Command::Completions(command) => command.execute(&mut console),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

@@ -25,9 +25,7 @@ mod writer;
 
 pub(crate) use format::{FileType, Format};
 pub(crate) use lammps::AtomStyle;
-#[allow(unused_imports, reason = "for reading a trajectory back")]
-pub(crate) use reader::Reader;
-pub(crate) use reader::read_frame;
+pub(crate) use reader::{Reader, read_frame};
 pub(crate) use scene::Scene;
 pub(crate) use snapshot::{Cell, Snapshot};
 pub(crate) use tags::{Tags, face_name};

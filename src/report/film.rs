@@ -1,4 +1,4 @@
-//! Scenes in the form that the page reads, which `page/types.d.ts` describes.
+//! Sights in the form that the page reads, which `page/types.d.ts` describes.
 //!
 //! Lengths are measured from the box's origin in units of its longest side, so that single
 //! precision serves whatever the scenario's units.
@@ -9,8 +9,8 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use serde::Serialize;
 use serde_json::value::{RawValue, to_raw_value};
 
-use super::cast::Cast;
-use crate::scenario::{Outline, Scene};
+use super::troupe::Troupe;
+use crate::scenario::{Outline, Sight};
 use crate::space::{Boundary, Vector};
 
 /// As many as a canvas draws at a smooth rate.
@@ -41,7 +41,7 @@ struct Stage<'a> {
 
 #[derive(Serialize)]
 struct Bodies<'a> {
-    id: &'a [u32],
+    id: Vec<u64>,
     group: &'a [usize],
     radius: Vec<f32>,
     name: BTreeMap<usize, &'a str>,
@@ -68,27 +68,27 @@ struct Corridor {
     half_width: f32,
 }
 
-/// Turns the scenes of one run into shots.
+/// Turns the sights of one run into shots.
 pub(super) struct Lens {
-    cast: Cast,
+    troupe: Troupe,
     pub population: usize,
     origin: Vector<3>,
     unit: f64,
 }
 
 impl Lens {
-    /// For the run that begins with `scene`, showing at most `most` bodies.
-    pub fn new(scene: &Scene, most: usize) -> Self {
+    /// For the run that begins with `sight`, showing at most `most` bodies.
+    pub fn new(sight: &Sight, most: usize) -> Self {
         Self {
-            cast: Cast::choose(scene.population, |number| scene.labels.group(number), most),
-            population: scene.population,
-            origin: scene.space.origin,
-            unit: scene.space.size.0.into_iter().fold(0.0, f64::max),
+            troupe: Troupe::choose(sight.population, |number| sight.labels.tags(number), most),
+            population: sight.population,
+            origin: sight.space.origin,
+            unit: sight.space.size.0.into_iter().fold(f64::MIN_POSITIVE, f64::max),
         }
     }
 
     pub fn shown(&self) -> usize {
-        self.cast.numbers.len()
+        self.troupe.numbers.len()
     }
 
     /// What the page must say if bodies are left out.
@@ -99,51 +99,51 @@ impl Lens {
         })
     }
 
-    pub fn stage(&self, scene: &Scene) -> Json {
-        let Cast { numbers, group_indices, groups } = &self.cast;
-        let radius = |&number: &u32| self.length((scene.particle)(number as usize).radius);
-        let name = |(place, &number)| Some((place, scene.labels.name(number)?));
-        let boundary = scene.space.boundary[..scene.dimensions].iter().map(|axis| match axis {
+    pub fn stage(&self, sight: &Sight) -> Json {
+        let Troupe { numbers, group_indices, groups } = &self.troupe;
+        let radius = |&number: &u32| self.length((sight.particle)(number as usize).radius);
+        let name = |(place, &number)| Some((place, sight.labels.name(number)?));
+        let boundary = sight.space.boundary[..sight.dimensions].iter().map(|axis| match axis {
             Boundary::Periodic => "periodic",
             Boundary::Walls => "walls",
             Boundary::Open => "open",
         });
         json(&Stage {
-            dimensions: scene.dimensions,
+            dimensions: sight.dimensions,
             origin: self.origin.0,
             unit: self.unit,
-            size: self.step(scene.space.size),
+            size: self.step(sight.space.size),
             boundary: boundary.collect(),
             groups,
             bodies: Bodies {
-                id: numbers,
+                id: numbers.iter().map(|&number| sight.labels.id(number)).collect(),
                 group: group_indices,
                 radius: numbers.iter().map(radius).collect(),
                 name: numbers.iter().enumerate().filter_map(name).collect(),
             },
-            obstacles: self.shapes(&scene.obstacles),
+            obstacles: self.shapes(&sight.obstacles),
         })
     }
 
-    pub fn shot(&self, scene: &Scene) -> Json {
-        let everyone = (0..scene.population).map(scene.particle);
+    pub fn shot(&self, sight: &Sight) -> Json {
+        let everyone = (0..sight.population).map(sight.particle);
         let energy = 0.5 * everyone.map(|it| it.mass * it.velocity.norm_squared()).sum::<f64>();
         let shown: Vec<_> =
-            self.cast.numbers.iter().map(|&number| (scene.particle)(number as usize)).collect();
+            self.troupe.numbers.iter().map(|&number| (sight.particle)(number as usize)).collect();
         let fastest = shown.iter().map(|it| it.velocity.norm()).fold(0.0, f64::max);
         let positions = (shown.iter())
-            .flat_map(|it| self.point(it.position).into_iter().take(scene.dimensions))
+            .flat_map(|it| self.point(it.position).into_iter().take(sight.dimensions))
             .flat_map(f32::to_le_bytes);
         let speeds = (shown.iter())
             .map(|it| (it.velocity.norm() / fastest * f64::from(u16::MAX)).round() as u16)
             .flat_map(u16::to_le_bytes);
         json(&Shot {
-            time: scene.time,
+            time: sight.time,
             energy,
             positions: BASE64_STANDARD.encode(positions.collect::<Vec<_>>()),
             speeds: BASE64_STANDARD.encode(speeds.collect::<Vec<_>>()),
             fastest,
-            sectors: self.shapes(&scene.sectors),
+            sectors: self.shapes(&sight.sectors),
             ranges: Vec::new(),
             contacts: Vec::new(),
             corridors: Vec::new(),

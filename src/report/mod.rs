@@ -1,12 +1,14 @@
 //! Pictures of runs: the viewer's page, for a finished run or a live one.
 
-mod cast;
 mod film;
+mod folder;
 mod page;
 mod plots;
 mod reel;
 mod replay;
 mod server;
+mod trajectory;
+mod troupe;
 mod view;
 mod watch;
 

@@ -1,7 +1,7 @@
 //! The shots of a finished run, kept few enough for one page.
 
 use super::film::{Json, Lens};
-use crate::scenario::Scene;
+use crate::scenario::Sight;
 
 /// A minute's worth at a rate that looks smooth even without blending.
 const MOST_SHOTS: usize = 1200;
@@ -12,9 +12,9 @@ const MOST_BYTES: usize = 16 << 20;
 
 pub(super) struct Reel {
     most_bodies: usize,
-    /// From the first scene on.
+    /// From the first sight on.
     pub setting: Option<(Lens, Json)>,
-    /// Of every `stride`th scene, and of the latest; each with the scene's number.
+    /// Of every `stride`th sight, and of the latest; each with the sight's number.
     shots: Vec<(usize, Json)>,
     stride: usize,
     seen: usize,
@@ -26,13 +26,13 @@ impl Reel {
         Self { most_bodies, setting: None, shots: Vec::new(), stride: 1, seen: 0, bytes: 0 }
     }
 
-    pub fn add(&mut self, scene: &Scene) {
+    pub fn add(&mut self, sight: &Sight) {
         let (lens, _) = self.setting.get_or_insert_with(|| {
-            let lens = Lens::new(scene, self.most_bodies);
-            let stage = lens.stage(scene);
+            let lens = Lens::new(sight, self.most_bodies);
+            let stage = lens.stage(sight);
             (lens, stage)
         });
-        let shot = lens.shot(scene);
+        let shot = lens.shot(sight);
         if let Some((_, passed)) = self.shots.pop_if(|(number, _)| *number % self.stride != 0) {
             self.bytes -= passed.get().len();
         }

@@ -7,7 +7,7 @@ use std::ops::ControlFlow;
 use std::time::Instant;
 
 use super::reel::Reel;
-use crate::scenario::{Scene, Spectator};
+use crate::scenario::{Sight, Spectator};
 use crate::{Error, ErrorKind, Observer, Progress, Scenario};
 
 /// How a replay ended.
@@ -17,17 +17,24 @@ pub(super) enum Ending {
     Cut(f64),
 }
 
-/// Runs the scenario up to `until`, or until it has taken `most_seconds`, and writes no files.
+impl Scenario {
+    /// The same run up to `until`, with no files and no pace.
+    pub(super) fn for_replay(&self, until: f64) -> Self {
+        let mut scenario = self.clone();
+        scenario.output = Default::default();
+        (scenario.run.until, scenario.run.pace) = (Some(until), None);
+        scenario
+    }
+}
+
+/// Runs a scenario that is made [for replay](Scenario::for_replay), for at most so many seconds.
 pub(super) fn replay(
     scenario: &Scenario,
-    until: f64,
     most_seconds: f64,
     reel: &mut Reel,
     observer: &mut dyn Observer,
 ) -> Result<Ending, Error> {
-    let mut scenario = scenario.clone();
-    scenario.output = Default::default();
-    scenario.run.until = Some(until);
+    let until = scenario.run.until.expect("a replay has an end");
     let mut projector = Projector { reel, until, intervals: 0, taken: 0, time: 0.0 };
     let mut timer = Timer { observer, began: None, most_seconds, expired: false };
     match scenario.run_before(&mut timer, Some(&mut projector)) {
@@ -58,13 +65,13 @@ impl Spectator for Projector<'_> {
         }
     }
 
-    fn see(&mut self, scene: &Scene) {
-        self.reel.add(scene);
+    fn see(&mut self, sight: &Sight) {
+        self.reel.add(sight);
         if self.taken == 0 {
             // A round number, with some room for shots to grow.
             self.intervals = self.reel.capacity() * 5 / 6 / 20 * 20;
         }
-        (self.taken, self.time) = (self.taken + 1, scene.time);
+        (self.taken, self.time) = (self.taken + 1, sight.time);
     }
 }
 

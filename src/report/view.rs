@@ -2,20 +2,19 @@
 
 use std::path::{Path, PathBuf};
 
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
-use super::film::{DEFAULT_BODIES, Json};
+use super::film::DEFAULT_BODIES;
+use super::folder::{Folder, Outcome};
 use super::page::Account;
 use super::reel::Reel;
 use super::replay::{Ending, replay};
+use super::trajectory::{self, Opening};
 use crate::error::figure;
-use crate::formats::text::Lines;
-use crate::scenario::{SAVED_SCENARIO, SAVED_SUMMARY, write_whole};
-use crate::{Error, Observer, Scenario};
+use crate::scenario::{SAVED_SCENARIO, prepare, write_whole};
+use crate::{Error, ErrorKind, Observer, Scenario};
 
 const PAGE: &str = "report.html";
-/// Far more than any summary has.
-const SUMMARY_BYTES: usize = 16 << 20;
 /// A replay is cut off once it has taken this many times as long as it was meant to.
 const OVERRUN: f64 = 3.0;
 /// An event takes well under this long. A run that took longer was paced, or kept waiting.
@@ -52,22 +51,6 @@ pub struct Viewed {
     pub notes: Vec<String>,
 }
 
-/// What a replay needs of a summary.
-#[derive(Deserialize)]
-struct Outcome {
-    digest: String,
-    time: f64,
-    /// Absent if the run had no bodies.
-    collisions: Option<u64>,
-    engine: Cost,
-}
-
-#[derive(Deserialize)]
-struct Cost {
-    loop_seconds: f64,
-    events_executed: u64,
-}
-
 impl View {
     /// Writes `report.html` into a run's output directory: one page with its animation, its plots
     /// and its summary.
@@ -76,66 +59,109 @@ impl View {
         directory: impl AsRef<Path>,
         observer: &mut dyn Observer,
     ) -> Result<Viewed, Error> {
-        let directory = directory.as_ref();
-        let (summary, outcome) = read_summary(directory)?;
-        let mut notes = Vec::new();
-        let reel = self.film(directory, &outcome, &mut notes, observer)?;
+        let folder = Folder::open(directory.as_ref())?;
+        let (summary, outcome) = folder.summary()?.unzip();
+        let plots = folder.plots()?;
+        let page = folder.directory.join(PAGE);
+        prepare(&page)?;
+        let mut studio =
+            Studio { view: self, reel: Reel::new(self.bodies), notes: vec![], observer };
+        studio.film(&folder, outcome.as_ref())?;
+        let Studio { reel, mut notes, .. } = studio;
         notes.extend(reel.notes());
 
-        let folder = directory.canonicalize().unwrap_or_else(|_| directory.into());
+        let named = folder.directory.canonicalize().unwrap_or_default();
         let account = Account {
-            title: &folder.file_name().unwrap_or_default().to_string_lossy(),
+            title: &named.file_name().unwrap_or_default().to_string_lossy(),
             notes: &notes,
             stage: reel.setting.as_ref().map(|(_, stage)| &**stage),
             shots: reel.shots().map(|shot| &**shot).collect(),
-            plots: &[],
-            summary: Some(&summary),
+            plots: &plots,
+            summary: summary.as_deref(),
             live: None,
         };
-        let page = directory.join(PAGE);
         write_whole(&page, |out| account.write_page(out))?;
         let bodies = reel.setting.as_ref().map_or(0, |(lens, _)| lens.shown());
         Ok(Viewed { page, frames: account.shots.len(), bodies, notes })
     }
+}
 
-    fn film(
-        &self,
-        directory: &Path,
-        outcome: &Outcome,
-        notes: &mut Vec<String>,
-        observer: &mut dyn Observer,
-    ) -> Result<Reel, Error> {
-        let mut reel = Reel::new(self.bodies);
-        if outcome.collisions.is_none() {
-            return Ok(reel);
+/// Makes the best film of a run that its folder allows.
+struct Studio<'a> {
+    view: &'a View,
+    reel: Reel,
+    notes: Vec<String>,
+    observer: &'a mut dyn Observer,
+}
+
+impl Studio<'_> {
+    fn film(&mut self, folder: &Folder, outcome: Option<&Outcome>) -> Result<(), Error> {
+        match outcome {
+            Some(Outcome { collisions: None, .. }) => return Ok(()),
+            Some(_) => {}
+            None => self.notes.push("The run has not finished.".into()),
         }
-        let mut scenario = Scenario::load(directory.join(SAVED_SCENARIO), &[])?;
-        scenario.run.collisions =
-            scenario.run.collisions.filter(|&it| Some(it) == outcome.collisions);
-        let Cost { loop_seconds, events_executed } = outcome.engine;
-        let seconds = loop_seconds.min(events_executed as f64 * SLOWEST_EVENT_SECONDS);
-        let until = outcome.time * (self.replay_seconds / seconds).min(1.0);
-        let ending = replay(&scenario, until, OVERRUN * self.replay_seconds, &mut reel, observer)?;
-        let reached = match ending {
-            Ending::Digest(digest) if until == outcome.time && digest != outcome.digest => {
-                return Err(Error::input("running the scenario again gives another result"));
+        let scenario = Scenario::load(folder.directory.join(SAVED_SCENARIO), &[]);
+        let scenario = scenario.inspect_err(|error| self.cannot_replay(error)).ok();
+        let trajectory = folder.file("trajectory");
+        if let Some((scenario, outcome)) = scenario.as_ref().zip(outcome) {
+            match self.replay(scenario, outcome, trajectory.is_none()) {
+                Ok(true) => return Ok(()),
+                Ok(false) => {}
+                Err(error) if error.kind() == ErrorKind::Interrupted => return Err(error),
+                Err(error) => self.cannot_replay(&error),
+            }
+            self.reel = Reel::new(self.view.bodies);
+        }
+
+        let Some(path) = trajectory.or_else(|| folder.file("final")) else { return Ok(()) };
+        let name = path.file_name().unwrap_or_default().display();
+        self.notes.push(format!(
+            "The film is from {name}, which holds no sectors, contacts or corridors."
+        ));
+        let (opening, end) = (scenario.as_ref().and_then(Opening::of), outcome.map(|it| it.time));
+        match trajectory::film(&path, opening, end, &mut self.reel, self.observer) {
+            // A run that is still going, or was killed, may be half way through a frame.
+            Err(error) if outcome.is_none() && error.kind() == ErrorKind::BadInput => {
+                self.notes.push(format!("It ends where the file is cut off: {error}."));
+                Ok(())
+            }
+            filmed => filmed,
+        }
+    }
+
+    /// Returns whether it has made a film: of the whole run or, if a `part` will do, of its start.
+    fn replay(&mut self, scenario: &Scenario, run: &Outcome, part: bool) -> Result<bool, Error> {
+        let budget = self.view.replay_seconds;
+        let seconds =
+            run.engine.loop_seconds.min(run.engine.events_executed as f64 * SLOWEST_EVENT_SECONDS);
+        let share = if budget > seconds { 1.0 } else { (budget / seconds).max(0.0) };
+        if share < 1.0 && !part {
+            return Ok(false);
+        }
+        let until = share * run.time.clamp(0.0, f64::MAX);
+        let mut scenario = scenario.for_replay(until);
+        // A run that was resumed may have gone on past its first limit.
+        scenario.run.collisions.take_if(|limit| Some(*limit) != run.collisions);
+        let reached = match replay(&scenario, OVERRUN * budget, &mut self.reel, self.observer)? {
+            Ending::Digest(digest) if until == run.time && digest != run.digest => {
+                return Err(Error::input("its scenario or an input file now gives another result"));
             }
             Ending::Digest(_) => until,
             Ending::Cut(time) => time,
         };
-        if reached < outcome.time {
-            notes.push(format!("The film ends at time {}.", figure(reached)));
+        if reached < run.time && part {
+            self.notes.push(format!(
+                "The film ends at time {} of {}. For all of it, write a trajectory or allow a longer replay.",
+                figure(reached),
+                figure(run.time)
+            ));
         }
-        Ok(reel)
+        Ok(reached == run.time || part)
     }
-}
 
-fn read_summary(directory: &Path) -> Result<(Json, Outcome), Error> {
-    let path = directory.join(SAVED_SUMMARY);
-    let text = Lines::open(&path, SUMMARY_BYTES)?.into_text(SUMMARY_BYTES)?;
-    let parsed =
-        serde_json::from_str(&text).and_then(|json| Ok((json, serde_json::from_str(&text)?)));
-    parsed.map_err(|cause| {
-        Error::input(format!("this is not the summary of a run: {cause}")).at(path.display())
-    })
+    fn cannot_replay(&mut self, error: &Error) {
+        let place = error.place().map(|place| format!(" ({place})")).unwrap_or_default();
+        self.notes.push(format!("The run cannot be replayed: {error}{place}."));
+    }
 }

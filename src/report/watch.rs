@@ -11,10 +11,11 @@ use std::time::{Duration, Instant};
 use serde_json::value::RawValue;
 
 use super::film::{DEFAULT_BODIES, Lens, json};
+use super::folder::Folder;
 use super::page::{Account, Live};
 use super::plots::Plot;
 use super::server::{Content, Server};
-use crate::scenario::{Scene, Spectator};
+use crate::scenario::{Sight, Spectator};
 use crate::{Error, Observer, Scenario, Summary};
 
 /// Between shots, in seconds of wall clock.
@@ -87,18 +88,15 @@ impl Watch {
         scenario: &Scenario,
         observer: &mut dyn Observer,
     ) -> Result<Summary, Error> {
-        self.show(|spectator| scenario.run_before(observer, Some(spectator)))
-    }
-
-    fn show(
-        &mut self,
-        run: impl FnOnce(&mut dyn Spectator) -> Result<Summary, Error>,
-    ) -> Result<Summary, Error> {
         let title = std::mem::take(&mut self.feed.lock().title);
         *self.feed.lock() = Feed { title, ..Feed::default() };
-        let outcome = run(&mut Ping { feed: &self.feed, lens: None, last: None, step: 0.0 });
+        let mut ping = Ping { feed: &self.feed, lens: None, last: None, step: 0.0 };
+        let outcome = scenario.run_before(observer, Some(&mut ping));
+        // The run has gone well even if its files cannot be read back.
+        let directory = scenario.output.directory.as_deref().filter(|_| outcome.is_ok());
+        let plots = directory.and_then(|it| Folder::open(it).and_then(|it| it.plots()).ok());
         let mut feed = self.feed.lock();
-        feed.ended = true;
+        (feed.ended, feed.plots) = (true, plots.unwrap_or_default().into());
         match &outcome {
             Ok(summary) => feed.summary = Some(json(summary).into()),
             Err(error) => feed.notes.push(format!("The run did not finish: {error}.")),
@@ -168,11 +166,11 @@ impl Spectator for Ping<'_> {
         self.last.map_or(0.0, |(time, _)| (time + self.step).max(time.next_up()))
     }
 
-    fn see(&mut self, scene: &Scene) {
+    fn see(&mut self, sight: &Sight) {
         let began = Instant::now();
-        let lens = self.lens.get_or_insert_with(|| Lens::new(scene, DEFAULT_BODIES));
-        let stage = self.last.is_none().then(|| lens.stage(scene).into());
-        let shot = lens.shot(scene).into();
+        let lens = self.lens.get_or_insert_with(|| Lens::new(sight, DEFAULT_BODIES));
+        let stage = self.last.is_none().then(|| lens.stage(sight).into());
+        let shot = lens.shot(sight).into();
         let mut feed = self.feed.lock();
         if stage.is_some() {
             feed.stage = stage;
@@ -187,20 +185,20 @@ impl Spectator for Ping<'_> {
         drop(feed);
 
         self.step = match self.last {
-            None => first_step(scene),
+            None => first_step(sight),
             Some((_, done)) => {
-                let wanted = INTERVAL.max(INTERVAL_PER_BODY * scene.population as f64);
+                let wanted = INTERVAL.max(INTERVAL_PER_BODY * sight.population as f64);
                 let wanted = wanted.max(10.0 * began.elapsed().as_secs_f64());
                 self.step * (wanted / (began - done).as_secs_f64()).clamp(0.25, 4.0)
             }
         };
-        self.last = Some((scene.time, Instant::now()));
+        self.last = Some((sight.time, Instant::now()));
     }
 }
 
 /// Short enough for nothing to have moved visibly.
-fn first_step(scene: &Scene) -> f64 {
-    let speeds = (0..scene.population).map(|number| (scene.particle)(number).velocity.norm());
-    let step = 1e-4 * scene.space.size.norm() / speeds.fold(0.0, f64::max);
+fn first_step(sight: &Sight) -> f64 {
+    let speeds = (0..sight.population).map(|number| (sight.particle)(number).velocity.norm());
+    let step = 1e-4 * sight.space.size.norm() / speeds.fold(0.0, f64::max);
     if step.is_normal() { step } else { 1e-9 }
 }

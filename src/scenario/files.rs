@@ -35,7 +35,7 @@ fn resolved(path: &Path) -> PathBuf {
 }
 
 /// Makes the folder of `path` and proves that the file can be written, leaving it as it is.
-pub(super) fn prepare(path: &Path) -> Result<(), Error> {
+pub(crate) fn prepare(path: &Path) -> Result<(), Error> {
     let probe = || {
         if path.is_dir() {
             return Err(io::ErrorKind::IsADirectory.into());

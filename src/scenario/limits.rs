@@ -9,7 +9,7 @@ use std::path::Path;
 use crate::Error;
 use crate::error::figure;
 
-pub(super) const SCENARIO_BYTES: usize = 16 << 20;
+pub(crate) const SCENARIO_BYTES: usize = 16 << 20;
 /// Bodies, or events pending in a model with no space.
 pub(super) const MOST_BODIES: u64 = (1 << 31) - 1;
 pub(super) const MOST_THREADS: u64 = 1024;
@@ -67,6 +67,11 @@ impl Bounds {
         Err(Error::input(format!("{what} {fault}: it is {value:?}"))
             .mend(format!("give {zero}a number from {least} to {most}")))
     }
+}
+
+/// Refuses a frame of a particle file that has too many bodies.
+pub(crate) fn admit_bodies(count: u64) -> Result<(), Error> {
+    check_count(count, "bodies")
 }
 
 /// Refuses more `things` than can be numbered, or held in memory.

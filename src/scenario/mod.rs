@@ -19,9 +19,10 @@ pub use settings::Scenario;
 pub use simulate::{Preview, Progress};
 pub use summary::{Engine, Physics, RollbackSizes, Summary};
 
-pub(crate) use files::write_whole;
+pub(crate) use files::{prepare, write_whole};
 pub(crate) use labels::Labels;
+pub(crate) use limits::{SCENARIO_BYTES, admit_bodies};
 pub(crate) use settings::{Mode, OutputSettings, Sectoring};
 pub(crate) use simulate::{Audience, Happening, Record};
-pub(crate) use simulate::{Outline, Scene, Spectator};
+pub(crate) use simulate::{Outline, Sight, Spectator};
 pub(crate) use tables::{SAVED_SCENARIO, SAVED_SUMMARY};

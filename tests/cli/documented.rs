@@ -92,6 +92,12 @@ fn the_commands_of_the_readme_work() {
 }
 
 #[test]
+fn the_commands_of_the_guides_to_measuring_and_viewing_work() {
+    follow("docs/measurements.md");
+    follow("docs/viewer.md");
+}
+
+#[test]
 fn the_reference_names_every_field_of_the_summary() {
     let reference = fs::read_to_string(repository("docs/commands.md")).unwrap();
     let summary = Sandbox::with(crate::sandbox::HEAD_ON).json("run it.toml");

@@ -8,3 +8,4 @@ mod fit;
 mod formats;
 mod measurements;
 mod sandbox;
+mod viewer;

@@ -66,7 +66,10 @@ export class Chart {
     const edges = plot.x.flatMap((x) => [x - this.barWidth / 2, x + this.barWidth / 2]);
     this.x = scaleOf(bars ? edges : plot.x, logarithmic, left, right);
     const fromZero = bars || plot.style === "curve";
-    this.y = scaleOf(fromZero ? [0, ...heights] : heights, logarithmic, bottom, top);
+    // What falls by decades, as a cooling gas's energy does, would otherwise hug the axis.
+    const least = heights.reduce((a, b) => Math.min(a, b), Infinity);
+    const steep = !fromZero && least > 0 && heights.some((y) => y > 300 * least);
+    this.y = scaleOf(fromZero ? [0, ...heights] : heights, logarithmic || steep, bottom, top);
 
     this.svg = shape("svg", { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": plot.title });
     this.axes();
@@ -95,7 +98,7 @@ export class Chart {
     }
     const { ticks, x, xLabel } = this.plot;
     (ticks ? x : this.x.marks).forEach((mark, index, marks) => {
-      if (index % Math.ceil(marks.length / 8)) return;
+      if (index % Math.ceil(marks.length / 10)) return;
       write(this.x.pixel(mark), bottom + 14, "middle", ticks?.[index] ?? markLabel(mark));
     });
     write((left + right) / 2, height - 5, "middle", xLabel);
@@ -108,8 +111,9 @@ export class Chart {
   bars(heights, fill) {
     const width = (this.plot.ticks ? 0.7 : 0.9) * (this.x.pixel(this.barWidth) - this.x.pixel(0));
     heights.forEach((value, index) => {
-      const [x, y] = [this.x.pixel(this.plot.x[index]) - width / 2, this.y.pixel(value ?? 0)];
-      this.svg.append(shape("rect", { x, y, width, height: Math.max(0, this.y.pixel(0) - y), fill }));
+      const x = this.x.pixel(this.plot.x[index]) - width / 2;
+      const [y, end] = [this.y.pixel(value ?? 0), this.y.pixel(0)].sort((a, b) => a - b);
+      this.svg.append(shape("rect", { x, y, width, height: end - y, fill }));
     });
   }
 

@@ -1,6 +1,7 @@
 // The shots of a run, and where the bodies are between them.
 
-/** @typedef {Omit<Shot, "positions" | "speeds"> & {positions: Float32Array, speeds: Uint16Array}} Still */
+/** @typedef {Omit<Shot, "positions" | "speeds"> & {positions: Float32Array, speeds: Uint16Array}} Decoded */
+/** @typedef {Decoded & {fast: number}} Still `fast` is the speed at the top of the colour ramp. */
 
 /** @param {string} base64 */
 function decoded(base64) {
@@ -19,8 +20,6 @@ export class Film {
     this.stills = [];
     /** The corners of all that is worth seeing. @type {[Point, Point]} */
     this.bounds = [[0, 0, 0], [...stage.size]];
-    /** The speed at the top of the colour ramp. */
-    this.fast = 0;
   }
 
   /**
@@ -30,14 +29,17 @@ export class Film {
   add(shots, keep) {
     for (const shot of shots) {
       const positions = new Float32Array(decoded(shot.positions));
-      const still = { ...shot, positions, speeds: new Uint16Array(decoded(shot.speeds)) };
+      const speeds = new Uint16Array(decoded(shot.speeds));
       // A run that waits for collisions may turn out to have ended before its latest shots.
-      while (this.stills.length && this.end >= still.time) this.stills.pop();
+      while (this.stills.length && this.end >= shot.time) this.stills.pop();
+      // The few fastest bodies would leave the rest one colour. The ramp follows a gas that cools,
+      // but slowly enough not to flicker.
+      const high = (speeds.toSorted()[Math.floor(0.98 * this.count)] / 0xffff) * shot.fastest;
+      const before = this.stills.at(-1)?.fast ?? 0;
+      const fast = high > 0.8 * before ? Math.max(high, before) : Math.max(high, 0.9 * before);
+      const still = { ...shot, positions, speeds, fast };
       this.stills.push(still);
       this.widen(still);
-      // The few fastest bodies would leave the rest one colour.
-      const typical = still.speeds.slice().sort()[Math.floor(0.98 * this.count)];
-      this.fast = Math.max(this.fast, (typical / 0xffff) * still.fastest);
     }
     this.stills.splice(0, Math.max(0, this.stills.length - keep));
   }

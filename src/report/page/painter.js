@@ -68,7 +68,7 @@ export class Painter {
   /** @param {number} body */
   colourOf(body) {
     if (this.style.colour === "speed") {
-      const step = Math.floor((RAMP.length * this.speedOf(body)) / (this.film.fast || 1));
+      const step = Math.floor((RAMP.length * this.speedOf(body)) / (this.still.fast || 1));
       return RAMP[Math.min(step, RAMP.length - 1)];
     }
     const category = this.style.colour === "sector"
@@ -279,13 +279,22 @@ export class Painter {
   }
 
   names() {
+    /** @type {DOMRect[]} */
+    const written = [];
     const named = Object.entries(this.stage.bodies.name);
     if (named.length > MOST_NAMES) return;
     Object.assign(this.pen, { font: "12px system-ui, sans-serif", fillStyle: INKS.sector });
     for (const [key, name] of named.filter(([key]) => this.shown.includes(Number(key)))) {
       const { x, y } = this.spots[Number(key)];
       const clear = 0.75 * this.radiusOf(Number(key)) + 4;
-      this.pen.fillText(name.slice(0, 40), x + clear, y - clear);
+      const text = name.slice(0, 40);
+      const own = new DOMRect(x + clear, y - clear - 12, this.pen.measureText(text).width, 14);
+      /** @type {(other: DOMRect) => boolean} */
+      const laps = (other) =>
+        own.left < other.right && other.left < own.right && own.top < other.bottom && other.top < own.bottom;
+      if (written.some(laps)) continue;
+      written.push(own);
+      this.pen.fillText(text, own.left, own.bottom - 2);
     }
   }
 }

@@ -30,12 +30,13 @@ export class Theatre {
     this.stale = true;
     /** @type {Painter | undefined} */
     this.painter = undefined;
+    this.rampTop = element("span");
     this.canvas = byId("canvas", HTMLCanvasElement);
     this.scrub = byId("scrub", HTMLInputElement);
     this.colour = byId("colour", HTMLSelectElement);
     const { dimensions, groups } = film.stage;
     this.camera = new Camera(this.canvas, dimensions === 3, () => (this.stale = true));
-    if (groups.length === 1) this.colour.value = "speed";
+    this.colour.value = groups.length === 1 ? "speed" : "group";
     byId("hint", HTMLElement).textContent = dimensions === 3
       ? "drag to orbit · shift-drag to pan · scroll to zoom"
       : "drag to pan · scroll to zoom";
@@ -81,7 +82,7 @@ export class Theatre {
 
   /** Brings the controls up to date with the film. */
   refresh() {
-    const { stage, stills, fast } = this.film;
+    const { stage, stills } = this.film;
     /** @type {(id: string, offered: boolean) => void} */
     const offer = (id, offered) => {
       /** @type {HTMLElement} */ (byId(id, HTMLElement).parentElement).hidden = !offered;
@@ -97,7 +98,7 @@ export class Theatre {
     const ramp = swatch(`linear-gradient(to right, ${RAMP})`);
     ramp.classList.add("ramp");
     const legend = {
-      speed: [element("li", "0", ramp, rounded(fast, 3))],
+      speed: [element("li", "0", ramp, this.rampTop)],
       group: stage.groups.slice(0, CATEGORIES.length).map((name, index) =>
         element("li", swatch(CATEGORIES[index]), name)),
     }[this.colour.value];
@@ -142,6 +143,7 @@ export class Theatre {
     this.painter.paint();
     this.scrub.value = String(film.indexAt(this.time));
     byId("clock", HTMLElement).textContent = `t = ${rounded(this.time, 4)}`;
+    this.rampTop.textContent = rounded(this.painter.still.fast, 2);
     this.shown(this.time);
     this.stale = false;
   }

@@ -9,13 +9,13 @@ mod paced;
 mod patience;
 mod phold;
 mod preview;
-mod scene;
+mod sight;
 mod surveyor;
 
 pub use audience::Progress;
 pub(crate) use audience::{Audience, Frame, Happening, Record};
 pub use preview::Preview;
-pub(crate) use scene::{Outline, Scene, Spectator};
+pub(crate) use sight::{Outline, Sight, Spectator};
 
 use super::settings::Subject;
 use super::{Scenario, Summary};

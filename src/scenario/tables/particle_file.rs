@@ -24,7 +24,7 @@ pub(super) fn read(
     notes: &mut Vec<String>,
 ) -> Result<Snapshot, Error> {
     let frame = group.read("frame", Field::integer)?;
-    let mut file = read_frame(path, frame, |count| limits::check_count(count, "bodies"))?;
+    let mut file = read_frame(path, frame, limits::admit_bodies)?;
     let has_motion = !(file.velocities.is_empty() && file.momenta.is_empty());
     let mut lacking = Vec::new();
     for (has, what, key, value) in [

@@ -1,26 +1,38 @@
 //! Which of a large run's bodies are shown.
 
-use std::collections::HashMap;
-
+use rustc_hash::FxHashMap;
 use xxhash_rust::xxh3::xxh3_64;
 
+use crate::formats::Tags;
+
 /// The shown bodies, by rising number.
-pub(super) struct Cast {
+pub(super) struct Troupe {
     pub numbers: Vec<u32>,
     /// For each of them, an index into `groups`.
     pub group_indices: Vec<usize>,
     pub groups: Vec<String>,
 }
 
-impl Cast {
+/// As few single bodies as this each get a colour of their own.
+const FEW_SINGLES: usize = 8;
+
+impl Troupe {
     /// At most `most` bodies. A small group is shown whole, and the large ones share what is left.
-    pub fn choose<'a>(population: usize, group_of: impl Fn(u32) -> &'a str, most: usize) -> Self {
-        let mut indices = HashMap::new();
+    /// The types of a particle file count as groups.
+    pub fn choose<'a>(population: usize, tags_of: impl Fn(u32) -> Tags<'a>, most: usize) -> Self {
+        // Single bodies come first.
+        let few = population <= FEW_SINGLES || !tags_of(FEW_SINGLES as u32).group.is_empty();
+        let mut indices = FxHashMap::default();
         let (mut groups, mut members) = (Vec::new(), Vec::<Vec<u32>>::new());
         for number in 0..population as u32 {
-            let name = group_of(number);
-            let index = *indices.entry(name).or_insert_with(|| {
-                groups.push(if name.is_empty() { "single bodies" } else { name }.to_owned());
+            let Tags { group, species, name, .. } = tags_of(number);
+            let name = if few && group.is_empty() { name } else { "" };
+            let index = *indices.entry([group, species, name]).or_insert_with(|| {
+                groups.push(match (group, species, name) {
+                    ("", "", "") => "single bodies".into(),
+                    ("", "", only) | (only, "", _) => only.into(),
+                    _ => format!("{group}, type {species}"),
+                });
                 members.push(Vec::new());
                 groups.len() - 1
             });
@@ -57,12 +69,13 @@ mod tests {
 
     #[test]
     fn a_few_sensors_in_a_large_gas_are_all_shown_and_the_gas_is_sampled_throughout() {
-        let cast =
-            Cast::choose(10_007, |number| if number < 10_000 { "gas" } else { "eyes" }, 1007);
-        assert_eq!(cast.numbers.len(), 1007);
-        assert_eq!(cast.place_of(10_000), Some(1000));
-        assert_eq!(cast.groups[cast.group_indices[1000]], "eyes");
-        let in_first_half = cast.numbers.partition_point(|&number| number < 5000);
+        let group = |number| if number < 10_000 { "gas" } else { "eyes" };
+        let tags = |number| Tags { id: 0, group: group(number), name: "", species: "" };
+        let troupe = Troupe::choose(10_007, tags, 1007);
+        assert_eq!(troupe.numbers.len(), 1007);
+        assert_eq!(troupe.place_of(10_000), Some(1000));
+        assert_eq!(troupe.groups[troupe.group_indices[1000]], "eyes");
+        let in_first_half = troupe.numbers.partition_point(|&number| number < 5000);
         assert!((450..550).contains(&in_first_half), "{in_first_half}");
     }
 }

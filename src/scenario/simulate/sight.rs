@@ -14,11 +14,11 @@ pub(crate) trait Spectator: Send {
 
     /// The last look is at the end, whether asked for or not. In a run that waits for collisions,
     /// that can be earlier than the looks before it.
-    fn see(&mut self, scene: &Scene);
+    fn see(&mut self, sight: &Sight);
 }
 
 /// A frame with its dimension erased: in 2D, every third component is 0.
-pub(crate) struct Scene<'a> {
+pub(crate) struct Sight<'a> {
     pub time: f64,
     pub dimensions: usize,
     pub space: Space<3>,
@@ -54,7 +54,7 @@ impl<const D: usize> Frame<'_, D> {
         };
         let Space { origin, size, boundary } = *self.space;
         let boundary = [0, 1, 2].map(|axis| boundary.get(axis).copied().unwrap_or(Boundary::Open));
-        spectator.see(&Scene {
+        spectator.see(&Sight {
             time: self.time,
             dimensions: D,
             space: Space { origin: solid(origin), size: solid(size), boundary },
