@@ -31,9 +31,11 @@ pub use error::{Error, ErrorKind};
 pub use kernel::{Lag, Misuse};
 pub use models::{Agreement, Design, Fitted, Quality, Trial, Trials};
 pub use models::{Committed, Context, Finished, Handle, Listener, LogicalProcess, Network};
+pub use models::{Conflict, Contact, Manager, Mover, Negotiation, Order, Resolution, Strategy};
 pub use models::{Encounter, Environment, Mediator};
 pub use random::Random;
 pub use report::{View, Viewed, Watch};
+pub use scenario::{Bar, Conflicts, Event, EventKind, Sensing, SensorFigures};
 pub use scenario::{
     Engine, Observer, Physics, Preview, Progress, RollbackSizes, Scenario, Summary,
 };

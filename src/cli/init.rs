@@ -13,6 +13,10 @@ const STARTERS: &[(&str, &str)] = &[
     ("disks", include_str!("../../configs/disks.toml")),
     ("billiards", include_str!("../../configs/billiards.toml")),
     ("granular", include_str!("../../configs/granular.toml")),
+    ("patrol", include_str!("../../configs/patrol.toml")),
+    ("search", include_str!("../../configs/search.toml")),
+    ("sensed_fluid", include_str!("../../configs/sensed_fluid.toml")),
+    ("air_traffic", include_str!("../../configs/air_traffic.toml")),
     ("phold", include_str!("../../configs/phold.toml")),
 ];
 

@@ -45,6 +45,7 @@ fn table(summary: &Summary) -> String {
     if let Some(physics) = &summary.physics {
         add_physics(&mut facts, physics);
     }
+    add_agents(&mut facts, summary);
     facts.add("digest", summary.digest.clone());
     add_engine(&mut facts, summary);
     facts.render()
@@ -68,6 +69,30 @@ fn add_physics(facts: &mut Facts, physics: &Physics) {
     let error = error.unwrap_or_default();
     facts.add("compressibility", physics.compressibility.map(|z| figure(z) + &error));
     facts.add("mean free time", physics.mean_free_time.map(figure));
+}
+
+fn add_agents(facts: &mut Facts, summary: &Summary) {
+    /// More sensors than this are left to `--json`.
+    const MOST_SENSORS: usize = 8;
+    if let Some(sensing) = &summary.sensing {
+        facts.add("range entries", count(sensing.range_entries));
+        facts.add("detections", count(sensing.detections));
+        facts.add("mean time to detect", sensing.mean_time_to_detect.map(figure));
+        let is_listed = (2..=MOST_SENSORS).contains(&sensing.sensors.len());
+        for sensor in sensing.sensors.iter().filter(|_| is_listed) {
+            let [entries, detections] = [sensor.range_entries, sensor.detections].map(count);
+            let which = format!("{} of {:?}", sensor.sensor, sensor.carrier);
+            facts.add("sensor", format!("{which}: {detections} detections in {entries} entries"));
+        }
+    }
+    if let Some(conflicts) = &summary.conflicts {
+        facts.add("potential conflicts", count(conflicts.potential_conflicts));
+        facts.add("true conflicts", count(conflicts.true_conflicts));
+        facts.add("separation losses", count(conflicts.separation_losses));
+        facts.add("delay", figure(conflicts.delay));
+        facts.add("extra distance", figure(conflicts.extra_distance));
+    }
+    facts.add("arrivals", summary.arrivals.filter(|&arrivals| arrivals > 0).map(count));
 }
 
 fn add_engine(facts: &mut Facts, summary: &Summary) {

@@ -101,6 +101,20 @@ pub(crate) enum Outcome<R> {
     Fault(Box<Cause>),
 }
 
+impl<R> Outcome<R> {
+    pub fn of(result: Result<R, Cause>) -> Self {
+        result.map_or_else(|cause| Self::Fault(Box::new(cause)), Self::Report)
+    }
+
+    pub fn map<T>(self, convert: impl FnOnce(R) -> T) -> Outcome<T> {
+        match self {
+            Self::Silent => Outcome::Silent,
+            Self::Report(report) => Outcome::Report(convert(report)),
+            Self::Fault(cause) => Outcome::Fault(cause),
+        }
+    }
+}
+
 /// Why a run cannot go on.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Fault {
@@ -133,6 +147,8 @@ pub enum Misuse {
     NoSuchProcess,
     /// A handle was used when what it stands for was gone.
     StaleHandle,
+    /// A manager gave an order that cannot be obeyed.
+    ImpossibleOrder,
 }
 
 impl Cause {

@@ -7,7 +7,7 @@ const EXPONENTS_PER_PLACE: u64 = 32;
 const PLACES: usize = (2048 / EXPONENTS_PER_PLACE) as usize;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(super) struct ExactSum {
+pub(crate) struct ExactSum {
     /// Empty until there is a term.
     places: Vec<i128>,
 }

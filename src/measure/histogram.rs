@@ -16,7 +16,7 @@ const DROPPED_BITS: u32 = 52 - 6;
 const FINE_PER_GEOMETRIC: u32 = 16;
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(super) struct Histogram {
+pub(crate) struct Histogram {
     counts: FxHashMap<u32, i64>,
 }
 
@@ -46,6 +46,13 @@ impl Histogram {
         let ends = counts.keys().next().zip(counts.keys().last());
         let bins = ends.map_or(0..0, |(&first, &last)| first..last + 1);
         tabulate(bins, |bin| lower_edge(bin * FINE_PER_GEOMETRIC), &counts)
+    }
+
+    /// The edges and the count of each of those bins that holds anything.
+    pub fn geometric_bins(&self) -> Vec<([f64; 2], u64)> {
+        let counts = self.regrouped(|bin| bin / FINE_PER_GEOMETRIC).into_iter();
+        let edges = |bin: u32| [bin, bin + 1].map(|bin| lower_edge(bin * FINE_PER_GEOMETRIC));
+        counts.map(|(bin, count)| (edges(bin), count as u64)).collect()
     }
 
     fn filled(&self) -> impl Iterator<Item = (u32, i64)> {

@@ -13,6 +13,8 @@ mod survey;
 mod virial;
 
 pub(crate) use digest::{digest, digest_particles};
+pub(crate) use exact::ExactSum;
+pub(crate) use histogram::Histogram;
 pub(crate) use kinetics::{Kinetics, packing_fraction};
 pub(crate) use logbook::{Entry, Logbook, Struck};
 pub(crate) use radial::longest_range;

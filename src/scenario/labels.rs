@@ -81,6 +81,15 @@ impl Labels {
         self.group_of(body).map_or("", |group| &group.name)
     }
 
+    /// The name of one of the `[[body]]` tables and then the `[[group]]` tables, or else its key.
+    pub fn table_name(&self, index: usize) -> String {
+        match index.checked_sub(self.names.len()) {
+            Some(group) if self.groups[group].is_named => self.groups[group].name.clone(),
+            Some(group) => format!("group.{group}"),
+            None => self.names[index].clone().unwrap_or_else(|| format!("body.{index}")),
+        }
+    }
+
     /// What files write beside the body. A group with no name leaves it the one in its file.
     pub fn tags(&self, body: u32) -> Tags<'_> {
         let (id, name) = (self.id(body), self.name(body).unwrap_or_default());

@@ -14,6 +14,8 @@ pub(crate) const SCENARIO_BYTES: usize = 16 << 20;
 pub(super) const MOST_BODIES: u64 = (1 << 31) - 1;
 pub(super) const MOST_THREADS: u64 = 1024;
 pub(super) const MOST_SECTORS: u64 = 4096;
+/// On one body.
+pub(super) const MOST_SENSORS: usize = 1000;
 pub(super) const MOST_FRAMES: f64 = 1e6;
 /// The latest `until`, and the end of any wait for collisions. Bodies that take longer are so slow
 /// that the squares of their speeds would soon underflow.

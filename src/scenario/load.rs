@@ -70,7 +70,7 @@ impl Scenario {
             document.apply(assignment)?;
         }
         let mut scenario = tables::read(document, folder)?;
-        let mut paths = scenario.particle_files();
+        let mut paths = scenario.input_files();
         for (_, path) in &paths {
             scenario.check_not_overwritten(path)?;
         }
@@ -83,13 +83,13 @@ impl Scenario {
         Ok(scenario)
     }
 
-    /// Each particle file, with the key that names it.
-    fn particle_files(&self) -> Vec<(String, PathBuf)> {
+    /// Each input file, with the key that names it.
+    fn input_files(&self) -> Vec<(String, PathBuf)> {
         let Subject::Bodies(bodies) = &self.subject else { return Vec::new() };
         let files = bodies.groups.iter().enumerate().filter_map(|(index, group)| {
             Some((format!("group.{index}.file"), group.file()?.0.clone()))
         });
-        files.collect()
+        files.chain(bodies.code.files.iter().cloned()).collect()
     }
 
     fn check_not_overwritten(&self, input: &Path) -> Result<(), Error> {

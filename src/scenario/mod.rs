@@ -1,6 +1,8 @@
 //! From a scenario file to a summary: reading, checking, placing the bodies and running.
 
+mod code;
 mod document;
+mod event;
 mod files;
 mod labels;
 mod limits;
@@ -14,9 +16,11 @@ mod start;
 mod summary;
 mod tables;
 
+pub use event::{Event, EventKind};
 pub use observer::Observer;
 pub use settings::Scenario;
 pub use simulate::{Preview, Progress};
+pub use summary::{Bar, Conflicts, Sensing, SensorFigures};
 pub use summary::{Engine, Physics, RollbackSizes, Summary};
 
 pub(crate) use files::{prepare, write_whole};

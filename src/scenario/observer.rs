@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use super::Progress;
+use super::{Event, Progress};
 use crate::Error;
 
 /// Follows a run. Calls come one at a time, though not always on the caller's thread.
@@ -14,6 +14,14 @@ pub trait Observer: Send {
     fn progress(&mut self, _progress: Progress) -> ControlFlow<()> {
         ControlFlow::Continue(())
     }
+
+    /// Whether [`event`](Self::event) is to be called. A run with no listener is quicker.
+    fn listens(&self) -> bool {
+        false
+    }
+
+    /// Hears a committed event. They come in the same order on every engine.
+    fn event(&mut self, _event: &Event) {}
 
     /// Hears something that the user should know, such as a setting that could not be met.
     fn note(&mut self, _note: &str) {}

@@ -118,7 +118,8 @@ impl Audience for Recorder<'_> {
             files::remove_stale(&directory.join(name))?;
         }
         if let Some(name) = &output.events {
-            let header = ["time", "event", "a", "b"];
+            let mut header = vec!["time", "event", "a", "b"];
+            header.extend(self.scenario.has_sensors().then_some("sensor"));
             self.events = Some(Log::create(&directory.join(name), |out| Table::new(out, &header))?);
         }
         if let Some((name, _)) = &output.trajectory {
@@ -135,12 +136,15 @@ impl Audience for Recorder<'_> {
     }
 
     fn hears_events(&self) -> bool {
-        self.scenario.output.events.is_some()
+        self.scenario.output.events.is_some() || self.observer.listens()
     }
 
     fn event(&mut self, record: Record, labels: &Labels) -> Result<(), Error> {
+        if self.observer.listens() {
+            self.observer.event(&record.into());
+        }
         let Some(log) = &mut self.events else { return Ok(()) };
-        log.write(|table| write_event(table, record, labels))
+        log.write(|table| write_event(table, record, labels, self.scenario.has_sensors()))
     }
 
     fn frame<const D: usize>(&mut self, frame: &Frame<D>) -> Result<(), Error> {
@@ -203,7 +207,12 @@ fn write_frame<const D: usize>(
     writer.append(out, &Scene { time, space, particles, images, tags })
 }
 
-fn write_event(table: &mut Table<Buffered>, record: Record, labels: &Labels) -> io::Result<()> {
+fn write_event(
+    table: &mut Table<Buffered>,
+    record: Record,
+    labels: &Labels,
+    has_sensors: bool,
+) -> io::Result<()> {
     let write_body = |table: &mut Table<_>, body| match labels.name(body) {
         Some(name) => table.text(name),
         None => table.integer(labels.id(body)),
@@ -220,11 +229,24 @@ fn write_event(table: &mut Table<Buffered>, record: Record, labels: &Labels) -> 
             write_body(table, body)?;
             table.text(face_name(axis, upper))?;
         }
+        Happening::Agents { kind, a, b, .. } => {
+            table.text(kind.name())?;
+            write_body(table, a)?;
+            match b {
+                Some(b) => write_body(table, b)?,
+                None => table.text("")?,
+            }
+        }
         Happening::Handled { process, scheduler } => {
             table.text("handled")?;
             table.integer(process)?;
             table.integer(scheduler)?;
         }
+    }
+    match record.what {
+        Happening::Agents { sensor: Some(sensor), .. } => table.integer(sensor)?,
+        _ if has_sensors => table.text("")?,
+        _ => {}
     }
     table.end_row()
 }

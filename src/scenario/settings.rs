@@ -4,11 +4,13 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use super::code::Code;
 use super::document::{Node, Place};
 use crate::formats::{AtomStyle, Snapshot};
 use crate::kernel::{Rollback, Timing};
 use crate::measure::Measurement;
 use crate::models::Phold;
+use crate::models::Roles;
 use crate::space::Boundary;
 
 /// A checked scenario, ready to run any number of times.
@@ -24,8 +26,15 @@ pub struct Scenario {
     pub(super) notes: Vec<String>,
 }
 
+impl Scenario {
+    pub(crate) fn has_sensors(&self) -> bool {
+        matches!(&self.subject, Subject::Bodies(bodies) if bodies.roles.sensors > 0)
+    }
+}
+
 /// What is simulated.
 #[derive(Clone, Debug)]
+#[allow(clippy::large_enum_variant, reason = "there is one for a run")]
 pub(crate) enum Subject {
     Bodies(Bodies),
     Phold(Phold),
@@ -42,6 +51,9 @@ pub(crate) struct Bodies {
     pub(super) space: SpaceSettings,
     pub(super) singles: Vec<Body>,
     pub(super) groups: Vec<Group>,
+    /// One for each of the `singles`, and then for each group.
+    pub roles: Roles,
+    pub code: Code,
 }
 
 impl Bodies {
@@ -111,6 +123,13 @@ impl Group {
         match &self.members {
             Members::Placed { count, .. } => *count,
             Members::File { snapshot, .. } => snapshot.len(),
+        }
+    }
+
+    pub fn largest_radius(&self) -> f64 {
+        match &self.members {
+            Members::Placed { radius, .. } => *radius,
+            Members::File { snapshot, .. } => snapshot.radii.iter().copied().fold(0.0, f64::max),
         }
     }
 

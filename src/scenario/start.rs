@@ -20,6 +20,7 @@ pub(crate) struct Start<const D: usize> {
 impl Bodies {
     /// Places the bodies and draws their velocities. `D` is `self.dimensions`.
     pub fn place<const D: usize>(&self, seed: u64) -> Result<Start<D>, Error> {
+        self.code.check_complete()?;
         let particles = self.particles_as_given();
         let space = self.space_for(&particles);
         let labels = Labels::of(self);

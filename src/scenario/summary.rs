@@ -14,6 +14,15 @@ pub struct Summary {
     /// The figures of a run of bodies in a space.
     #[serde(flatten)]
     pub physics: Option<Physics>,
+    /// The figures of a run with sensors.
+    #[serde(flatten)]
+    pub sensing: Option<Sensing>,
+    /// The figures of a run with corridors.
+    #[serde(flatten)]
+    pub conflicts: Option<Conflicts>,
+    /// In a run with movers, how many have finished their paths.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub arrivals: Option<u64>,
     /// The events committed by a model with no space.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub events: Option<u64>,
@@ -49,6 +58,71 @@ pub struct Physics {
     pub compressibility_error: Option<f64>,
     /// The mean time between one body's collisions over the measured span.
     pub mean_free_time: Option<f64>,
+}
+
+/// The figures of a run with sensors.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Sensing {
+    /// How often a target entered a sensor's range.
+    pub range_entries: u64,
+    /// How often a sensor made a contact.
+    pub detections: u64,
+    /// The mean over those of the time since the target entered the range.
+    pub mean_time_to_detect: Option<f64>,
+    /// The same for each `sensor` table, in the scenario's order.
+    pub sensors: Vec<SensorFigures>,
+}
+
+/// The figures of one `sensor` table, over all the bodies that carry it.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct SensorFigures {
+    /// The name of the body or group, or else its key, such as `group.0`.
+    pub carrier: String,
+    /// Which of the carrier's sensors it is, from 0.
+    pub sensor: usize,
+    /// How often a target entered its range.
+    pub range_entries: u64,
+    /// How often one left.
+    pub range_exits: u64,
+    /// How often it made a contact.
+    pub detections: u64,
+    /// The contacts that it holds at the end.
+    pub contacts: u64,
+    /// The mean time from entering its range to a detection.
+    pub mean_time_to_detect: Option<f64>,
+    /// A histogram of those times, four bars to a doubling. Empty bars are left out, and detections
+    /// on entering have one from 0 to 0.
+    pub times_to_detect: Vec<Bar>,
+}
+
+/// One bar of a histogram.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Bar {
+    /// The least value that it counts.
+    pub from: f64,
+    /// The value that it counts up to.
+    pub to: f64,
+    /// How many there were.
+    pub count: u64,
+}
+
+/// The figures of a run with corridors.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Conflicts {
+    /// How often a new course's corridor intersected another.
+    pub potential_conflicts: u64,
+    /// How often the two would then have come too close.
+    pub true_conflicts: u64,
+    /// How often two did come too close.
+    pub separation_losses: u64,
+    /// The time that giving way added to the moves that have ended, in all.
+    pub delay: f64,
+    /// The distance that it added to them.
+    pub extra_distance: f64,
 }
 
 /// How a run was computed and what that cost.

@@ -23,12 +23,14 @@ mod roster;
 mod search;
 mod sizes;
 mod template;
+#[cfg(test)]
+pub(crate) mod trials;
 mod wide;
 mod world;
 mod writes;
 
 pub(crate) use build::Division;
-pub(crate) use model::{Body, Meeting, Model, Neighbours, Prospect};
+pub(crate) use model::{Body, Meeting, Model, Neighbours, Prospect, Written};
 pub(crate) use world::{Totals, World};
 
 use crate::kernel::{EventQueue, Key};

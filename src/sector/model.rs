@@ -59,7 +59,7 @@ pub(crate) trait Model<const D: usize>: Sync {
         &self,
         key: Key,
         bodies: [Body<&Self::State, D>; 2],
-    ) -> (Outcome<Self::Report>, [Option<Body<Self::State, D>>; 2]);
+    ) -> (Outcome<Self::Report>, Written<Self::State, D>);
 
     /// The mass whose momentum counts toward the pressure. It is the same all through a run.
     fn mass(&self, _state: &Self::State) -> f64 {
@@ -76,6 +76,9 @@ pub(crate) trait Model<const D: usize>: Sync {
     fn merge(&self, tally: &mut Self::Tally, other: &Self::Tally);
 }
 
+/// Those of a pair that a meeting has written.
+pub(crate) type Written<S, const D: usize> = [Option<Body<S, D>>; 2];
+
 /// A meeting that is due unless something else comes first.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Prospect {
@@ -85,7 +88,6 @@ pub(crate) struct Prospect {
 }
 
 /// The third parties that a body's own event may read.
-#[allow(dead_code)]
 pub(crate) trait Neighbours<S, const D: usize> {
     /// Visits other bodies, once each and in no particular order. Among them are all with covers that
     /// may meet these capsules or its reach, and all within its reach that have the same reach.

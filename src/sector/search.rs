@@ -15,7 +15,7 @@ use super::region::{Search, Spot, Zone};
 use super::roster::{Next, Slot};
 use super::{Body, Model, Neighbours, Prospect, Sector};
 use crate::kernel::Key;
-use crate::space::{Boundary, Capsule, Face, PADDING, Shift, Vector, per_axis};
+use crate::space::{Boundary, Capsule, Face, PADDING, Shift, Vector};
 
 /// A body's first meeting among those that have been tried.
 pub(super) struct First {
@@ -162,14 +162,7 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
         for &other in &self.cells.gathered()[..count] {
             let theirs = self.roster.lines[other as usize].flight::<D>();
             let apart = here - theirs.position_at(now);
-            let image: [f64; D] = per_axis(|axis| {
-                let near = apart[axis].abs() <= 0.5 * space.size[axis];
-                if near || space.boundary[axis] != Boundary::Periodic {
-                    0.0
-                } else {
-                    (apart[axis] / space.size[axis]).round_ties_even()
-                }
-            });
+            let image = space.image_of(apart);
             let apart = apart - Vector::from_fn(|axis| space.size[axis] * image[axis]);
             let velocity = flight.velocity - theirs.velocity;
             let (gap, closing) =
@@ -195,7 +188,10 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
         let reach = self.model.reach(a).max(self.model.reach(b)) + strides;
         let now = first.floor.time();
         let apart = a.flight.position_at(now) - b.flight.position_at(now);
-        map.grid.images_within(apart, map.travel + Vector([reach; D]), |image| {
+        // The nearest is always tried, since covers may meet however far apart the centres are.
+        let nearest = |axis: usize| 0.500_001 * map.grid.space.size[axis];
+        let reach = Vector::from_fn(|axis| (map.travel[axis] + reach).max(nearest(axis)));
+        map.grid.images_within(apart, reach, |image| {
             first.tested += 1;
             self.try_pair(first, other, image)
         });
@@ -224,7 +220,6 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
 }
 
 /// The neighbours of one of a sector's own bodies.
-#[allow(dead_code)]
 pub(super) struct Around<'a, 'm, M: Model<D>, const D: usize>(pub &'a Sector<'m, M, D>, pub Slot);
 
 impl<M: Model<D>, const D: usize> Neighbours<M::State, D> for Around<'_, '_, M, D> {

@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use super::Vector;
+use super::{Vector, per_axis};
 
 /// What lies at the two ends of one axis.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,6 +43,19 @@ impl<const D: usize> Space<D> {
             }
         }
         point
+    }
+
+    /// The whole periods that lie between a displacement and the shortest of its images.
+    #[inline(always)]
+    pub fn image_of(&self, apart: Vector<D>) -> [f64; D] {
+        per_axis(|axis| {
+            let is_near = apart[axis].abs() <= 0.5 * self.size[axis];
+            if is_near || self.boundary[axis] != Boundary::Periodic {
+                0.0
+            } else {
+                (apart[axis] / self.size[axis]).round_ties_even()
+            }
+        })
     }
 
     /// The shortest of the periodic images of a displacement.

@@ -10,7 +10,6 @@ pub(crate) struct Capsule<const D: usize> {
 }
 
 impl<const D: usize> Capsule<D> {
-    #[allow(dead_code)]
     pub const EVERYWHERE: Self = Self { ends: [Vector::ZERO; 2], radius: f64::INFINITY };
 
     /// The corners of the least box that holds it.

@@ -57,7 +57,7 @@ fn dot<L: Doubles, const D: usize>(a: &[L; D], b: &[L; D]) -> L {
 }
 
 #[inline(always)]
-fn cross_squared<L: Doubles, const D: usize>(a: &[L; D], b: &[L; D]) -> L {
+pub(super) fn cross_squared<L: Doubles, const D: usize>(a: &[L; D], b: &[L; D]) -> L {
     let z = a[0] * b[1] - a[1] * b[0];
     if D == 2 {
         return z * z;

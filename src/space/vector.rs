@@ -57,6 +57,34 @@ impl<const D: usize> Vector<D> {
     pub fn norm(self) -> f64 {
         self.norm_squared().sqrt()
     }
+
+    /// Its direction. Dividing, unlike scaling, leaves one along an axis exact.
+    pub fn unit(self) -> Self {
+        let norm = self.norm();
+        Self::from_fn(|axis| self[axis] / norm)
+    }
+
+    /// A unit vector a quarter turn to its left, seen from above; for a vertical one, along x.
+    pub fn leftward(self) -> Self {
+        let left = Self::of([-self[1], self[0], 0.0]);
+        if left.norm() > 0.0 { left.unit() } else { Self::of([1.0, 0.0, 0.0]) }
+    }
+
+    /// The square of the area that the two span.
+    #[inline(always)]
+    pub fn cross_squared(self, other: Self) -> f64 {
+        super::contact::cross_squared(&self.0, &other.0)
+    }
+
+    /// The first components of three.
+    pub fn of(triple: [f64; 3]) -> Self {
+        Self::from_fn(|axis| triple[axis])
+    }
+
+    /// Three components, of which the last is 0 in two dimensions.
+    pub fn triple(self) -> [f64; 3] {
+        per_axis(|axis| if axis < D { self[axis] } else { 0.0 })
+    }
 }
 
 impl<const D: usize> Index<usize> for Vector<D> {

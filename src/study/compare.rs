@@ -141,6 +141,9 @@ mod tests {
     #[test]
     fn timings_are_the_median_and_the_range() {
         let repeats = [4.0, 1.0, 9.0, 2.0].map(|loop_seconds| Summary {
+            sensing: None,
+            conflicts: None,
+            arrivals: None,
             digest: String::new(),
             time: 0.0,
             physics: None,

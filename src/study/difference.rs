@@ -148,6 +148,10 @@ fn describe(record: &Record, labels: &Labels) -> String {
         Happening::Wall { body, axis, upper } => {
             format!("collision of {} with wall {}", labels.describe(body), face_name(axis, upper))
         }
+        Happening::Agents { kind, a, b, .. } => {
+            let other = b.map(|b| format!(" and {}", labels.describe(b))).unwrap_or_default();
+            format!("{} of {}{other}", kind.name(), labels.describe(a))
+        }
         Happening::Handled { process, scheduler } => {
             format!("event of process {process}, scheduled by {scheduler},")
         }

@@ -1,5 +1,6 @@
 //! Hard disks and spheres: smooth, instantaneous collisions with each other and with walls.
 
+mod push;
 #[cfg(test)]
 mod reference;
 #[cfg(test)]

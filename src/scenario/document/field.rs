@@ -193,7 +193,17 @@ impl<'a> Field<'a> {
         matches!(self.node.value, Value::Table(_))
     }
 
-    fn table(&self) -> Result<Table<'a>, Error> {
+    /// The items of a table whose keys are the user's own.
+    pub fn named_items(&self) -> Result<Vec<(&'a str, Field<'a>)>, Error> {
+        let Value::Table(entries) = &self.node.value else {
+            return Err(self.expected("a table").mend("write it as { name = 1, other = 2 }"));
+        };
+        let field =
+            |it: &'a Entry| Field { key: format!("{}.{}", self.key, it.key), node: &it.node };
+        Ok(entries.iter().map(|entry| (entry.key.as_str(), field(entry))).collect())
+    }
+
+    pub fn table(&self) -> Result<Table<'a>, Error> {
         let Value::Table(entries) = &self.node.value else {
             let help = "write its keys under a heading, such as [run] or [[body]]";
             return Err(self.expected("a table").mend(help));

@@ -28,6 +28,7 @@ const TABLES: &[Keys] = &[
             "measure",
             "output",
             "phold",
+            "environment",
         ],
         reserved: &["thermostat", "obstacle"],
     },
@@ -53,8 +54,18 @@ const TABLES: &[Keys] = &[
     },
     Keys {
         table: "body",
-        known: &["name", "position", "velocity", "radius", "mass"],
-        reserved: &["move", "sensor", "conflict"],
+        known: &[
+            "name",
+            "position",
+            "velocity",
+            "radius",
+            "mass",
+            "move",
+            "sensor",
+            "conflict",
+            "signature",
+        ],
+        reserved: &[],
     },
     Keys {
         table: "group",
@@ -68,8 +79,12 @@ const TABLES: &[Keys] = &[
             "place",
             "drift",
             "temperature",
+            "move",
+            "sensor",
+            "conflict",
+            "signature",
         ],
-        reserved: &["centre", "spread", "clusters", "move", "sensor", "conflict"],
+        reserved: &["centre", "spread", "clusters"],
     },
     Keys { table: "measure", known: &["from", "every", "times", "range", "bins"], reserved: &[] },
     Keys { table: "measure.times", known: &["from", "to", "per_decade"], reserved: &[] },
@@ -98,7 +113,29 @@ const TABLES: &[Keys] = &[
         known: &["processes", "start_events", "remote", "lookahead", "mean_delay"],
         reserved: &[],
     },
+    Keys { table: "body.move", known: MOVE, reserved: &[] },
+    Keys { table: "body.sensor", known: SENSOR, reserved: &[] },
+    Keys { table: "body.conflict", known: CONFLICT, reserved: &[] },
+    Keys { table: "group.move", known: MOVE, reserved: &[] },
+    Keys { table: "group.sensor", known: SENSOR, reserved: &[] },
+    Keys { table: "group.conflict", known: CONFLICT, reserved: &[] },
+    Keys { table: "environment", known: &["visibility", "parameters"], reserved: &[] },
 ];
+
+const MOVE: &[&str] =
+    &["kind", "speed", "waypoints", "start", "stagger", "acceleration", "turn_rate", "tolerance"];
+const SENSOR: &[&str] = &[
+    "kind",
+    "range",
+    "sees",
+    "interval",
+    "probability",
+    "mean_time",
+    "rates",
+    "file",
+    "mean_hold",
+];
+const CONFLICT: &[&str] = &["corridor", "strategy", "widening", "horizon"];
 
 /// Tables that come in lists.
 pub(super) const REPEATED: &[&str] = &["body", "group"];
@@ -151,7 +188,7 @@ fn within(table: &str) -> String {
 }
 
 /// The choice that `word` is most likely a slip for, or the start of.
-pub(super) fn closest<'a>(word: &str, choices: &[&'a str]) -> Option<&'a str> {
+pub(in crate::scenario) fn closest<'a>(word: &str, choices: &[&'a str]) -> Option<&'a str> {
     /// Takes "radii" for "radius" and "packing" for "packing_fraction", but not "speed" for "place".
     const ALIKE: f64 = 0.75;
     let word = word.to_lowercase();

@@ -13,6 +13,7 @@ use std::fmt;
 use std::sync::Arc;
 
 pub(super) use field::{Field, Table, unsupported};
+pub(super) use keys::closest;
 pub(super) use parse::parse;
 
 /// A value and where it was written.

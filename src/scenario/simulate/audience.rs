@@ -3,12 +3,12 @@
 use std::ops::ControlFlow;
 
 use super::Spectator;
-use crate::Error;
 use crate::kernel::{Key, Observer};
 use crate::measure::{Measurement, Sheet};
 use crate::scenario::labels::Labels;
 use crate::scenario::settings::RunSettings;
 use crate::space::{Particle, Space};
+use crate::{Error, EventKind};
 
 /// A committed event, as logs show it.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -28,6 +28,13 @@ pub(crate) enum Happening {
         body: u32,
         axis: usize,
         upper: bool,
+    },
+    /// An event of movers or sensors.
+    Agents {
+        kind: EventKind,
+        a: u32,
+        b: Option<u32>,
+        sensor: Option<u16>,
     },
     /// A logical process handled an event.
     Handled {

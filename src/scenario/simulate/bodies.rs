@@ -81,6 +81,9 @@ pub(super) fn simulate<M: Cast<D>, const D: usize>(
             elastic,
         )),
         events: None,
+        sensing: None,
+        conflicts: None,
+        arrivals: None,
         engine: Engine {
             pair_tests: effort.pair_tests,
             crossings: effort.crossings,
@@ -164,9 +167,8 @@ fn explain(Fault { key, cause }: Fault, labels: &Labels, elastic: bool) -> Error
             "by time {time:e} the clock's steps are too coarse for the speed of {who}"
         ))
         .mend("end the run sooner, or use larger or slower bodies"),
-        Cause::Misuse(_, what) | Cause::Crash(what) => {
-            Error::failure(format!("the run crashed after time {time}: {what}"))
-        }
+        Cause::Misuse(misuse, what) => Error::misused(misuse, format!("at time {time}, {what}")),
+        Cause::Crash(what) => Error::failure(format!("the run crashed after time {time}: {what}")),
     }
 }
 

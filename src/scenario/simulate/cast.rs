@@ -10,6 +10,23 @@ use crate::scenario::start::Start;
 use crate::sector::{Body, Meeting, Model};
 use crate::space::Particle;
 
+/// Sensors, contacts and corridors at one instant. Bodies are given by number, and each list is in
+/// their order.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Overlay {
+    /// Each sensor's carrier and range.
+    pub ranges: Vec<(u32, f64)>,
+    /// Each contact's carrier and target.
+    pub contacts: Vec<[u32; 2]>,
+    /// Each mover and its course.
+    pub corridors: Vec<(u32, Polyline)>,
+    /// Each zone and its radius.
+    pub zones: Vec<(u32, f64)>,
+}
+
+/// Points, not wrapped into a periodic box, with a corridor's half width at each.
+pub(crate) type Polyline = Vec<([f64; 3], f64)>;
+
 /// A model that a scenario's bodies can be cast in. Each is the collision model or builds on it.
 pub(super) trait Cast<const D: usize>: Model<D> {
     fn new(settings: &Bodies, seed: u64, start: &Start<D>) -> Self;
@@ -28,6 +45,12 @@ pub(super) trait Cast<const D: usize>: Model<D> {
 
     /// Adds the figures of its own to a summary.
     fn summarise(&self, _tally: &Self::Tally, _labels: &Labels, _summary: &mut Summary) {}
+
+    /// What is drawn of the bodies beside their shapes.
+    #[allow(dead_code)]
+    fn overlay(&self, _bodies: impl Iterator<Item = Body<Self::State, D>>) -> Overlay {
+        Overlay::default()
+    }
 
     /// What a body is at `time`.
     fn particle(&self, body: &Body<Self::State, D>, time: f64) -> Particle<D> {

@@ -1,5 +1,6 @@
 //! Running a scenario, with no knowledge of files or terminals.
 
+mod agents;
 mod audience;
 mod bodies;
 mod cast;
@@ -20,16 +21,18 @@ pub(crate) use sight::{Outline, Sight, Spectator};
 use super::settings::Subject;
 use super::{Scenario, Summary};
 use crate::Error;
-use crate::models::Collisions;
+use crate::models::{Agents, Collisions};
 
 impl Scenario {
     /// Runs the scenario. Frames are taken if `output.trajectory` is set.
     pub(crate) fn simulate(&self, audience: &mut impl Audience) -> Result<Summary, Error> {
         match &self.subject {
-            Subject::Bodies(bodies) if bodies.dimensions == 2 => {
-                bodies::simulate::<Collisions<2>, 2>(self, bodies, audience)
-            }
-            Subject::Bodies(bodies) => bodies::simulate::<Collisions<3>, 3>(self, bodies, audience),
+            Subject::Bodies(bodies) => match (bodies.roles.are_idle(), bodies.dimensions) {
+                (true, 2) => bodies::simulate::<Collisions<2>, 2>(self, bodies, audience),
+                (true, _) => bodies::simulate::<Collisions<3>, 3>(self, bodies, audience),
+                (false, 2) => bodies::simulate::<Agents<2>, 2>(self, bodies, audience),
+                (false, _) => bodies::simulate::<Agents<3>, 3>(self, bodies, audience),
+            },
             Subject::Phold(phold) => phold::simulate(self, phold, audience),
         }
     }

@@ -45,5 +45,14 @@ pub(super) fn simulate(
 
     let engine = plan.engine_after(&running.counts(), seconds);
     let digest = digest(running.into_processes().into_iter().flat_map(PholdProcess::fingerprint));
-    Ok(Summary { digest, time: until, physics: None, events: Some(events), engine })
+    Ok(Summary {
+        digest,
+        time: until,
+        physics: None,
+        sensing: None,
+        conflicts: None,
+        arrivals: None,
+        events: Some(events),
+        engine,
+    })
 }

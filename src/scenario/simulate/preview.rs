@@ -4,7 +4,7 @@ use super::cast::Cast;
 use super::division::{Load, Plan};
 use crate::Error;
 use crate::measure::packing_fraction;
-use crate::models::{Collisions, PholdProcess, Running};
+use crate::models::{Agents, Collisions, PholdProcess, Running};
 use crate::scenario::Scenario;
 use crate::scenario::limits::BYTES_EACH;
 use crate::scenario::settings::{Bodies, Subject};
@@ -45,10 +45,12 @@ impl Scenario {
     /// If the bodies cannot be placed, or the machine lacks the instructions that are asked for.
     pub fn preview(&self) -> Result<Preview, Error> {
         match &self.subject {
-            Subject::Bodies(bodies) if bodies.dimensions == 2 => {
-                self.preview_bodies::<Collisions<2>, 2>(bodies)
-            }
-            Subject::Bodies(bodies) => self.preview_bodies::<Collisions<3>, 3>(bodies),
+            Subject::Bodies(bodies) => match (bodies.roles.are_idle(), bodies.dimensions) {
+                (true, 2) => self.preview_bodies::<Collisions<2>, 2>(bodies),
+                (true, _) => self.preview_bodies::<Collisions<3>, 3>(bodies),
+                (false, 2) => self.preview_bodies::<Agents<2>, 2>(bodies),
+                (false, _) => self.preview_bodies::<Agents<3>, 3>(bodies),
+            },
             Subject::Phold(phold) => {
                 let mut plan = Plan::new(self, Load::Processes(phold.processes as usize))?;
                 plan.fit(Running::<PholdProcess>::blocks(

@@ -5,6 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::particle_file::{self, Defaults};
+use super::roles::{self, Context};
 use super::space::{self, Dimensions};
 use crate::Error;
 use crate::error::{figure, quoted};
@@ -13,7 +14,7 @@ use crate::scenario::limits::{
     self, COMPONENT, MASS, RADIUS, SHARE, TEMPERATURE, THERMAL_SPEED, TIME,
 };
 use crate::scenario::settings::{
-    Bodies, Body, CollisionSettings, Group, Members, Placement, RunSettings,
+    Bodies, Body, CollisionSettings, Group, Members, Placement, RunSettings, Triple,
 };
 
 const DEFAULT_RADIUS: f64 = 0.5;
@@ -58,7 +59,10 @@ pub(super) fn read(
     let count = dimensions.settle(of_file);
     files.try_for_each(|(_, file)| particle_file::check_dimensions(file, count, notes))?;
     let space = space::read(&space_table, &mut dimensions, &singles, &groups, notes)?;
-    Ok(Bodies { dimensions: count, collisions, measure_from, space, singles, groups })
+    let tables: Vec<_> = body_tables.iter().chain(&group_tables).collect();
+    let context = Context::new(run, &space, &mut dimensions, folder);
+    let (roles, code) = context.read(root, &tables, (&singles, &groups), notes)?;
+    Ok(Bodies { roles, code, dimensions: count, collisions, measure_from, space, singles, groups })
 }
 
 fn collisions(table: &Table) -> Result<CollisionSettings, Error> {
@@ -93,6 +97,16 @@ fn check_names<'a>(tables: impl Iterator<Item = &'a Table<'a>>) -> Result<(), Er
     Ok(())
 }
 
+fn default_radius(table: &Table) -> f64 {
+    if roles::is_of_points(table) { 0.0 } else { DEFAULT_RADIUS }
+}
+
+/// A mover starts at rest, whatever this key says.
+fn velocity(table: &Table, key: &str, dimensions: &mut Dimensions) -> Result<Triple, Error> {
+    let given = dimensions.vector(table, key, COMPONENT)?;
+    Ok(given.filter(|_| table.get("move").is_none()).unwrap_or_default())
+}
+
 fn body(table: &Table, dimensions: &mut Dimensions) -> Result<Body, Error> {
     let Some(position) = dimensions.vector(table, "position", COMPONENT)? else {
         return Err(Error::input(format!("{} has no position", table.key))
@@ -102,8 +116,8 @@ fn body(table: &Table, dimensions: &mut Dimensions) -> Result<Body, Error> {
     Ok(Body {
         name: table.read("name", Field::text)?.map(str::to_owned),
         position,
-        velocity: dimensions.vector(table, "velocity", COMPONENT)?.unwrap_or_default(),
-        radius: table.number("radius", RADIUS)?.unwrap_or(DEFAULT_RADIUS),
+        velocity: velocity(table, "velocity", dimensions)?,
+        radius: table.number("radius", RADIUS)?.unwrap_or(default_radius(table)),
         mass: table.number("mass", MASS)?.unwrap_or(DEFAULT_MASS),
         place: table.place_of("position").clone(),
     })
@@ -117,7 +131,8 @@ fn group(
 ) -> Result<Group, Error> {
     let mass = table.number("mass", MASS)?.unwrap_or(DEFAULT_MASS);
     let temperature = table.number("temperature", TEMPERATURE)?.unwrap_or(DEFAULT_TEMPERATURE);
-    let radius = table.number("radius", RADIUS)?.unwrap_or(DEFAULT_RADIUS);
+    let temperature = if table.get("move").is_some() { 0.0 } else { temperature };
+    let radius = table.number("radius", RADIUS)?.unwrap_or(default_radius(table));
     let members = members(table, folder, &Defaults { radius, mass, temperature }, notes)?;
     let mass = match &members {
         Members::File { snapshot, .. } => particle_file::mean_mass(snapshot).unwrap_or(mass),
@@ -130,7 +145,7 @@ fn group(
         name: table.read("name", Field::text)?.map(str::to_owned),
         mass,
         temperature,
-        drift: dimensions.vector(table, "drift", COMPONENT)?.unwrap_or_default(),
+        drift: velocity(table, "drift", dimensions)?,
         members,
         place: table.get("file").map_or(table.place_of("count"), |file| file.place()).clone(),
     })

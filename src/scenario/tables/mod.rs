@@ -5,10 +5,13 @@
 mod bodies;
 mod file_box;
 mod measure;
+mod movement;
 mod output;
 mod particle_file;
 mod phold;
+mod roles;
 mod run;
+mod sensor;
 mod space;
 
 use std::path::Path;

@@ -38,13 +38,15 @@ impl Dimensions {
         key: &str,
         bounds: Bounds,
     ) -> Result<Option<Triple>, Error> {
-        table.read(key, |field| {
-            let mut vector = Triple::default();
-            for (component, item) in vector.iter_mut().zip(self.components(field)?) {
-                *component = item.number(bounds)?;
-            }
-            Ok(vector)
-        })
+        table.read(key, |field| self.point(field, bounds))
+    }
+
+    pub fn point(&mut self, field: &Field, bounds: Bounds) -> Result<Triple, Error> {
+        let mut vector = Triple::default();
+        for (component, item) in vector.iter_mut().zip(self.components(field)?) {
+            *component = item.number(bounds)?;
+        }
+        Ok(vector)
     }
 
     fn components<'a>(&mut self, field: &Field<'a>) -> Result<Vec<Field<'a>>, Error> {

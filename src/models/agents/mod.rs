@@ -1,0 +1,214 @@
+//! Bodies that move by orders, sense and keep apart, among others that only collide.
+//!
+//! This puts [`movers`](super::movers), [`sensing`](super::sensing) and
+//! [`conflicts`](super::conflicts) on the sector seam as one model. Free bodies are left to the
+//! collision model, and only a manoeuvre or a collision rewrites a flight, so sensors change no
+//! collision.
+
+mod negotiate;
+mod pilot;
+mod ranges;
+mod report;
+mod role;
+#[cfg(test)]
+mod tests;
+
+use std::sync::Arc;
+
+pub(crate) use report::{AgentTally, Note, Report, SensorTally};
+pub(crate) use role::{Role, Roles};
+
+use super::{Ball, Collisions};
+use crate::kernel::{Key, Outcome};
+use crate::sector::{Body, Meeting, Model, Neighbours, Prospect};
+use crate::space::{Capsule, Face, Particle, Space, Vector};
+use pilot::Pilot;
+use ranges::Pairing;
+
+/// The kinds of event. At one instant and depth, manoeuvres come before the collision model's kinds,
+/// and the four kinds of [`Change`](super::sensing::Change) after.
+const MANOEUVRE: u8 = 1;
+const SUMMONS: u8 = 2;
+const REQUEST: u8 = 3;
+const RANGE: u8 = 28;
+
+/// What a body has beside its flight.
+#[derive(Clone)]
+pub(crate) struct Agent<const D: usize> {
+    pub ball: Ball,
+    role: u32,
+    /// Its pairs that are in range, if it is the one of the two that keeps them, in order.
+    pairings: Vec<Pairing>,
+    /// Its last event of those pairs. An entry that is no later has already been.
+    paired: Key,
+    /// A mover's. It is shared with saved states until it changes.
+    pilot: Option<Arc<Pilot<D>>>,
+}
+
+type View<'a, const D: usize> = Body<&'a Agent<D>, D>;
+type Written<const D: usize> = crate::sector::Written<Agent<D>, D>;
+
+pub(crate) struct Agents<const D: usize> {
+    pub collisions: Collisions<D>,
+    space: Space<D>,
+    seed: u64,
+    roles: Roles,
+    /// For each role, the furthest at which it senses or negotiates.
+    reaches: Vec<f64>,
+    /// Whether some mover's corridor has no horizon, so that all are too long for the cells.
+    has_long_corridors: bool,
+}
+
+impl<const D: usize> Agents<D> {
+    pub fn new(collisions: Collisions<D>, space: Space<D>, seed: u64, roles: Roles) -> Self {
+        let filers = roles.list.iter().filter(|role| role.movement.is_some());
+        let spans = filers.filter_map(|role| role.conduct.as_ref()).map(|conduct| {
+            conduct.horizon.map_or(f64::INFINITY, |length| length + conduct.width.after(length))
+        });
+        // Each of two movers may be at the far end of its corridor from where they intersect.
+        let negotiating = 2.0 * spans.fold(0.0, f64::max);
+        let has_long_corridors = negotiating == f64::INFINITY;
+        let reach = |role: &Role| {
+            let apart = match &role.conduct {
+                Some(_) if role.movement.is_some() && !has_long_corridors => negotiating,
+                Some(conduct) => 2.0 * conduct.width.corridor,
+                None => 0.0,
+            };
+            role.sensors.iter().map(|sensor| sensor.range).fold(apart, f64::max)
+        };
+        let reaches = roles.list.iter().map(reach).collect();
+        Self { collisions, space, seed, roles, reaches, has_long_corridors }
+    }
+
+    pub fn roles(&self) -> &Roles {
+        &self.roles
+    }
+
+    /// The body that a particle is at time 0.
+    pub fn body(&self, id: u32, particle: &Particle<D>) -> Body<Agent<D>, D> {
+        let (mut body, role) = (Collisions::body(id, particle), self.roles.of(id));
+        let Role { movement, bodies, .. } = &self.roles.list[role as usize];
+        let pilot = movement.as_ref().map(|movement| {
+            body.flight.velocity = Vector::ZERO;
+            let start = movement.start + movement.stagger * f64::from(id - bodies.start);
+            Arc::new(Pilot::new(particle.position, start))
+        });
+        body.with(Agent { ball: body.state, role, pairings: Vec::new(), paired: Key::FIRST, pilot })
+    }
+
+    #[inline]
+    fn role(&self, body: View<D>) -> &Role {
+        &self.roles.list[body.state.role as usize]
+    }
+
+    /// Two bodies touch. A mover holds its course, and passes through another.
+    fn collide(&self, key: Key, [a, b]: [View<D>; 2]) -> (Outcome<Report<D>>, Written<D>) {
+        let balls = [ball_of(a), ball_of(b)];
+        let (outcome, [first, second]) = match [a, b].map(|body| body.state.pilot.is_some()) {
+            [false, false] => self.collisions.meet(key, balls),
+            [first_moves, _] => self.collisions.push(key, balls, usize::from(first_moves)),
+        };
+        let written = [first.map(|ball| with_ball(a, ball)), second.map(|ball| with_ball(b, ball))];
+        (outcome.map(Report::Free), written)
+    }
+}
+
+fn ball_of<const D: usize>(body: View<'_, D>) -> Body<&Ball, D> {
+    body.with(&body.state.ball)
+}
+
+fn with_ball<const D: usize>(body: View<D>, ball: Body<Ball, D>) -> Body<Agent<D>, D> {
+    ball.with(Agent { ball: ball.state, ..body.state.clone() })
+}
+
+impl<const D: usize> Model<D> for Agents<D> {
+    type State = Agent<D>;
+    type Report = Report<D>;
+    type Tally = AgentTally;
+
+    #[inline]
+    fn reach(&self, body: View<D>) -> f64 {
+        self.reaches[body.state.role as usize].max(2.0 * body.flight.radius)
+    }
+
+    fn follows_points(&self) -> bool {
+        self.roles.sensors > 0 || self.collisions.follows_points()
+    }
+
+    fn cover(&self, body: View<D>) -> Option<Vec<Capsule<D>>> {
+        let has_cover = self.has_long_corridors || body.state.pilot.is_none();
+        let width = self.role(body).conduct.as_ref().filter(|_| has_cover)?.width;
+        Some(negotiate::cover(body, width))
+    }
+
+    #[inline]
+    fn next_solo(&self, body: View<D>, span: [f64; 2]) -> Option<Key> {
+        match &body.state.pilot {
+            Some(pilot) => pilot.next_event(body),
+            None => self.collisions.next_solo(ball_of(body), span),
+        }
+    }
+
+    #[inline]
+    fn next_meeting(&self, bodies: [View<D>; 2], image: [f64; D]) -> Option<Prospect> {
+        let mut first = self.next_change(bodies, image);
+        let mut consider = |prospect: Option<Prospect>| {
+            first = [first, prospect].into_iter().flatten().min_by_key(|it| it.key);
+        };
+        let writes = bodies.map(|body| body.state.pilot.is_none());
+        if bodies.iter().all(|body| body.flight.radius > 0.0) && writes != [false; 2] {
+            let contact = self.collisions.next_meeting(bodies.map(ball_of), image);
+            consider(contact.map(|contact| Prospect { writes, ..contact }));
+        }
+        if self.roles.has_conflicts {
+            consider(self.next_request(bodies, 0));
+            consider(self.next_request(bodies, 1));
+        }
+        first
+    }
+
+    fn solo(
+        &self,
+        key: Key,
+        body: View<D>,
+        neighbours: &impl Neighbours<Agent<D>, D>,
+    ) -> (Outcome<Report<D>>, Body<Agent<D>, D>) {
+        if body.state.pilot.is_some() {
+            return self.steer(key, body, neighbours);
+        }
+        let (outcome, ball) = self.collisions.solo(key, ball_of(body), &());
+        (outcome.map(Report::Free), with_ball(body, ball))
+    }
+
+    fn meet(&self, key: Key, bodies: [View<D>; 2]) -> (Outcome<Report<D>>, Written<D>) {
+        match key.kind() {
+            Meeting::KIND => self.collide(key, bodies),
+            REQUEST => self.request(key, bodies),
+            _ => self.change(key, bodies),
+        }
+    }
+
+    fn mass(&self, state: &Agent<D>) -> f64 {
+        state.ball.mass
+    }
+
+    fn wall(&self, key: Key) -> Option<Face> {
+        self.collisions.wall(key)
+    }
+
+    fn new_tally(&self) -> AgentTally {
+        AgentTally::new(self.collisions.new_tally())
+    }
+
+    fn tally(&self, tally: &mut AgentTally, key: Key, report: &Report<D>) {
+        match report {
+            Report::Free(report) => self.collisions.tally(&mut tally.collisions, key, report),
+            Report::Notes(notes) => notes.iter().for_each(|note| tally.add(note)),
+        }
+    }
+
+    fn merge(&self, tally: &mut AgentTally, other: &AgentTally) {
+        self.collisions.merge(&mut tally.collisions, &other.collisions);
+        tally.merge(other);
+    }
+}

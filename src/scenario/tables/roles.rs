@@ -1,0 +1,178 @@
+//! `move`, `sensor`, `conflict` and `[environment]`: what bodies do beside colliding.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::space::Dimensions;
+use super::{movement, sensor};
+use crate::error::figure;
+use crate::models::{Conduct, Detour, Role, Roles, Slow, Wait, Width};
+use crate::scenario::code::{Code, Socket};
+use crate::scenario::document::{Field, Table};
+use crate::scenario::limits::{COMPONENT, LENGTH, RADIUS, SHARE};
+use crate::scenario::settings::{Body, Group, RunSettings, SpaceSettings};
+use crate::space::Boundary;
+use crate::{Environment, Error, Fitted, Strategy};
+
+/// What the tables of a role are checked against, and what they leave to be done.
+pub(super) struct Context<'a> {
+    pub run: &'a RunSettings,
+    pub space: &'a SpaceSettings,
+    pub dimensions: &'a mut Dimensions,
+    pub folder: &'a Path,
+    /// The role of each named body and group.
+    pub names: BTreeMap<&'a str, u32>,
+    pub code: Code,
+    fitted: BTreeMap<PathBuf, Arc<Fitted>>,
+}
+
+/// Whether a `[[body]]` or a `[[group]]` is of points unless it gives a radius.
+pub(super) fn is_of_points(table: &Table) -> bool {
+    table.get("move").is_some() || table.get("conflict").is_some()
+}
+
+/// Refuses a table that lacks a key, whose value could be `example`.
+pub(super) fn required<'a>(
+    table: &Table<'a>,
+    key: &str,
+    example: &str,
+) -> Result<Field<'a>, Error> {
+    table.get(key).ok_or_else(|| {
+        let error = Error::input(format!("{} has no `{key}`", table.key));
+        error.at(table.place).mend(format!("add `{key}`: {example}"))
+    })
+}
+
+impl<'a> Context<'a> {
+    pub fn new(
+        run: &'a RunSettings,
+        space: &'a SpaceSettings,
+        dimensions: &'a mut Dimensions,
+        folder: &'a Path,
+    ) -> Self {
+        let (names, code, fitted) = Default::default();
+        Self { run, space, dimensions, folder, names, code, fitted }
+    }
+
+    /// Reads the roles of the `[[body]]` tables and then the `[[group]]` tables.
+    pub fn read(
+        mut self,
+        root: &Table,
+        tables: &[&Table<'a>],
+        (singles, groups): (&[Body], &[Group]),
+        notes: &mut Vec<String>,
+    ) -> Result<(Roles, Code), Error> {
+        for (role, table) in (0..).zip(tables) {
+            self.names.extend(table.read("name", Field::text)?.map(|name| (name, role)));
+        }
+        let of_groups = groups.iter().map(|group| (group.count(), group.largest_radius()));
+        let members = singles.iter().map(|body| (1, body.radius)).chain(of_groups);
+        let (mut list, mut first) = (Vec::new(), 0);
+        for (table, (count, radius)) in tables.iter().zip(members) {
+            let role = Role {
+                bodies: first..first + count as u32,
+                movement: table
+                    .read("move", |it| movement::read(&it.table()?, radius, &mut self))?,
+                sensors: table
+                    .read("sensor", |it| sensor::read(it, &mut self))?
+                    .unwrap_or_default(),
+                conduct: table.read("conflict", |it| self.conduct(&it.table()?, table))?,
+                signature: table.number("signature", RADIUS)?.unwrap_or(1.0),
+            };
+            let idle = ["velocity", "temperature", "drift"].map(|key| table.get(key));
+            for field in idle.iter().flatten().filter(|_| role.movement.is_some()) {
+                notes.push(format!("{} has no effect, since a mover starts at rest", field.key));
+            }
+            first = role.bodies.end;
+            list.push(role);
+        }
+        Ok((Roles::new(list, environment(&root.table("environment")?)?), self.code))
+    }
+
+    /// Notes that a program must call `method` to fill in for this key.
+    pub fn await_code(&mut self, table: &Table, key: &str, method: &'static str) {
+        let place = table.place_of(key).clone();
+        self.code.sockets.push(Socket { table: table.key.clone(), place, method });
+    }
+
+    /// Reads a fitted mediator, once however many sensors name it.
+    pub fn read_fitted(&mut self, field: &Field) -> Result<Arc<Fitted>, Error> {
+        let path = self.folder.join(field.text()?);
+        self.code.files.push((field.key.clone(), path.clone()));
+        if !self.fitted.contains_key(&path) {
+            let fitted = Fitted::read(&path).map_err(|error| error.or_at(field.place()))?;
+            self.fitted.insert(path.clone(), Arc::new(fitted));
+        }
+        Ok(Arc::clone(&self.fitted[&path]))
+    }
+
+    /// Refuses a length if so many times it could hold two periodic images of one body.
+    pub fn check_period(
+        &self,
+        table: &Table,
+        key: &str,
+        length: f64,
+        times: f64,
+    ) -> Result<(), Error> {
+        let size = self.space.size.unwrap_or_default();
+        let is_periodic =
+            |&axis: &usize| self.space.boundary[axis] == Boundary::Periodic && size[axis] > 0.0;
+        let period =
+            (0..3).filter(is_periodic).map(|axis| size[axis]).fold(f64::INFINITY, f64::min);
+        let most = 0.499 * period / times;
+        if length <= most {
+            return Ok(());
+        }
+        let message = format!("{}.{key} reaches half way round the periodic box", table.key);
+        Err(Error::input(message)
+            .at(table.place_of(key))
+            .mend(format!("keep it under {}, enlarge the space, or give it walls", figure(most))))
+    }
+
+    fn conduct(&mut self, table: &Table, owner: &Table) -> Result<Conduct, Error> {
+        let corridor = required(table, "corridor", "the distance to keep clear to each side")?;
+        let corridor = corridor.number(LENGTH)?;
+        self.check_period(table, "corridor", corridor, 2.0)?;
+        let kinds = ["none", "wait", "slow", "detour", "own"].map(|word| (word, word));
+        let word = table.read("strategy", |field| field.word(&kinds, &[]))?.unwrap_or("none");
+        let strategy: Option<Arc<dyn Strategy>> = match word {
+            "wait" => Some(Arc::new(Wait)),
+            "slow" => Some(Arc::new(Slow)),
+            "detour" => Some(Arc::new(Detour)),
+            _ => None,
+        };
+        if word == "own" {
+            self.await_code(table, "strategy", "with_strategy");
+        }
+        let of_movers = [("strategy", word != "none"), ("widening", true), ("horizon", true)];
+        let mut given =
+            of_movers.into_iter().filter_map(|(key, counts)| table.get(key).filter(|_| counts));
+        if let Some(field) = given.next().filter(|_| owner.get("move").is_none()) {
+            return Err(field
+                .refuse("is for a mover, and a body with no `move` is a zone")
+                .mend("remove it, or give the body a `move`"));
+        }
+        let horizon = table.number("horizon", LENGTH)?;
+        if horizon.is_some_and(|horizon| horizon < corridor) {
+            return Err(Error::input(format!(
+                "{}.horizon is shorter than the corridor is wide",
+                table.key
+            ))
+            .at(table.place_of("horizon"))
+            .mend("make it ten corridors or more, to leave room to give way"));
+        }
+        let widening = table.number("widening", SHARE)?.unwrap_or(0.0);
+        Ok(Conduct { width: Width { corridor, widening }, horizon, strategy })
+    }
+}
+
+fn environment(table: &Table) -> Result<Environment, Error> {
+    let named = table.read("parameters", Field::named_items)?.unwrap_or_default();
+    let parameter =
+        |(name, field): &(&str, Field)| Ok((name.to_string(), field.number(COMPONENT)?));
+    Ok(Environment {
+        visibility: table.number("visibility", RADIUS)?.unwrap_or(1.0),
+        parameters: named.iter().map(parameter).collect::<Result<_, Error>>()?,
+    })
+}
