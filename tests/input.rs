@@ -99,7 +99,7 @@ fn a_fault_in_an_override_is_blamed_on_it() {
         ("output.times=[2, 1]", "not later"),
         ("phold.remote=0.5", "not PHOLD"),
         ("run.pace=0", "must be positive"),
-        ("thermostat.rate=2", "not supported"),
+        ("thermostat.rate=2", "has no `temperature`"),
         ("sectoring.kind=dynamic", "not supported"),
         ("group.0.place=cluster", "not supported"),
         ("output.trajectory=frames.data", "only one frame"),

@@ -13,6 +13,7 @@ const STARTERS: &[(&str, &str)] = &[
     ("disks", include_str!("../../configs/disks.toml")),
     ("billiards", include_str!("../../configs/billiards.toml")),
     ("granular", include_str!("../../configs/granular.toml")),
+    ("obstacles", include_str!("../../configs/obstacles.toml")),
     ("patrol", include_str!("../../configs/patrol.toml")),
     ("search", include_str!("../../configs/search.toml")),
     ("sensed_fluid", include_str!("../../configs/sensed_fluid.toml")),

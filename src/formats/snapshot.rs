@@ -143,6 +143,27 @@ impl Snapshot {
         self.masses = masses;
     }
 
+    /// New bodies like those in these rows. They have no ids, names or image counts.
+    pub fn copies(&self, rows: &[usize]) -> Self {
+        fn pick<T: Copy>(column: &[T], rows: &[usize]) -> Vec<T> {
+            rows.iter().filter_map(|&row| column.get(row).copied()).collect()
+        }
+        let words = |words: &Words| Words { rows: pick(&words.rows, rows), ..words.clone() };
+        Self {
+            source: self.source.clone(),
+            planar: self.planar,
+            cell: self.cell,
+            positions: pick(&self.positions, rows),
+            velocities: pick(&self.velocities, rows),
+            radii: pick(&self.radii, rows),
+            masses: pick(&self.masses, rows),
+            species: words(&self.species),
+            groups: words(&self.groups),
+            lines: pick(&self.lines, rows),
+            ..Self::default()
+        }
+    }
+
     /// Brings a frame whose rows are all read into its settled form.
     pub(super) fn finish(&mut self) -> Result<(), Error> {
         let masses = std::mem::take(&mut self.masses);

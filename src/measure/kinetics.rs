@@ -12,7 +12,7 @@ pub(crate) struct Kinetics<const D: usize> {
 }
 
 impl<const D: usize> Kinetics<D> {
-    pub fn of(particles: &[Particle<D>], space: &Space<D>) -> Self {
+    pub fn of(particles: &[Particle<D>], keeps_momentum: bool) -> Self {
         let energy_about = |drift: Vector<D>| {
             0.5 * particles
                 .iter()
@@ -21,8 +21,8 @@ impl<const D: usize> Kinetics<D> {
         };
         let momentum = particles.iter().fold(Vector::ZERO, |sum, p| sum + p.velocity * p.mass);
         let energy = energy_about(Vector::ZERO);
-        // With no wall, momentum is conserved: the drift is not heat, and takes one body's freedom.
-        let drift = (!space.has(Boundary::Walls))
+        // Where momentum is conserved, the drift is not heat, and takes one body's freedom.
+        let drift = keeps_momentum
             .then(|| momentum * (1.0 / particles.iter().map(|p| p.mass).sum::<f64>()));
         let heat = drift.map_or(energy, energy_about);
         let free = particles.len().saturating_sub(drift.is_some().into());

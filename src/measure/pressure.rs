@@ -20,7 +20,7 @@ pub(super) fn pressure<const D: usize>(logbook: &Logbook, end: &Sample<D>) -> Sh
         let drifted = drift.map_or(0.0, |drift| drift[a] * kinetics.momentum[b] * span);
         let kinetic = freedom * (logbook.kinetic[index].value() - drifted);
         columns.push(format!("{}{}", AXES[a], AXES[b]));
-        row.push(ratio(kinetic + logbook.collisional[index].value(), space.volume() * span));
+        row.push(ratio(kinetic + logbook.collisional[index].value(), end.room * span));
     }
     for axis in (0..D).filter(|&axis| space.boundary[axis] == Boundary::Walls) {
         let area = space.volume() / space.size[axis];

@@ -27,7 +27,7 @@ impl Series {
             let collisional = (virial - earlier) / (D as f64 * (time - then));
             // The temperature at the end of the interval stands for all of it.
             pressure = (kinetics.temperature.filter(|_| !space.has(Boundary::Open)))
-                .and_then(|it| ratio(particles.len() as f64 * it + collisional, space.volume()));
+                .and_then(|it| ratio(particles.len() as f64 * it + collisional, sample.room));
             rate = ratio((collisions - collided) as f64, time - then);
         }
         let mut row = vec![Some(time), Some(kinetics.energy), kinetics.temperature, pressure, rate];

@@ -26,6 +26,8 @@ pub(crate) struct Brief {
 pub(crate) struct Sample<'a, const D: usize> {
     pub time: f64,
     pub space: &'a Space<D>,
+    /// The volume that the obstacles leave.
+    pub room: f64,
     /// By number, wrapped into a periodic box.
     pub particles: &'a [Particle<D>],
     pub images: Option<&'a [[i32; D]]>,

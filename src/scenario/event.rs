@@ -12,7 +12,7 @@ pub struct Event {
     pub kind: EventKind,
     /// The number of the body or process that it happened to, or that carries the sensor.
     pub a: u32,
-    /// The number of the other body or process, if there is one.
+    /// The number of the other body, obstacle or process, if there is one.
     pub b: Option<u32>,
     /// Which of its carrier's sensors it concerns, from 0.
     pub sensor: Option<usize>,
@@ -73,6 +73,9 @@ impl From<Record> for Event {
         let (kind, a, b, sensor) = match what {
             Happening::Collision { a, b } => (EventKind::Collision, a, Some(b), None),
             Happening::Wall { body, .. } => (EventKind::Wall, body, None, None),
+            Happening::Obstacle { body, obstacle } => {
+                (EventKind::Obstacle, body, Some(obstacle), None)
+            }
             Happening::Agents { kind, a, b, sensor } => (kind, a, b, sensor.map(usize::from)),
             Happening::Handled { process, scheduler } => {
                 (EventKind::Handled, process, Some(scheduler), None)

@@ -16,6 +16,8 @@ pub(crate) struct Labels {
     /// Of the `[[body]]` tables, which come first.
     names: Vec<Option<String>>,
     groups: Vec<GroupLabel>,
+    /// For each `[[obstacle]]` table, the number after its last copy, and its name.
+    obstacles: Vec<(usize, Option<String>)>,
 }
 
 #[derive(Clone, Debug)]
@@ -47,7 +49,11 @@ impl Labels {
             }
         });
         let names = bodies.singles.iter().map(|body| body.name.clone()).collect();
-        Self { names, groups: groups.collect() }
+        let obstacles = bodies.surroundings.obstacles.iter().scan(0, |end, obstacle| {
+            *end += obstacle.shifts.len();
+            Some((*end, obstacle.name.clone()))
+        });
+        Self { names, groups: groups.collect(), obstacles: obstacles.collect() }
     }
 
     /// What the user should know of the ids.
@@ -117,6 +123,20 @@ impl Labels {
     /// The body as a message calls it: `"cue"`, or `17`.
     pub fn describe(&self, body: u32) -> String {
         self.name(body).map_or_else(|| self.id(body).to_string(), |name| format!("{name:?}"))
+    }
+
+    /// The index of the table that gives an obstacle.
+    pub(super) fn obstacle_table(&self, obstacle: u32) -> usize {
+        self.obstacles.partition_point(|&(end, _)| end <= obstacle as usize)
+    }
+
+    pub fn obstacle_name(&self, obstacle: u32) -> Option<&str> {
+        self.obstacles.get(self.obstacle_table(obstacle))?.1.as_deref()
+    }
+
+    pub fn describe_obstacle(&self, obstacle: u32) -> String {
+        self.obstacle_name(obstacle)
+            .map_or_else(|| obstacle.to_string(), |name| format!("{name:?}"))
     }
 
     fn group_of(&self, body: u32) -> Option<&GroupLabel> {

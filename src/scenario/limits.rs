@@ -12,6 +12,7 @@ use crate::error::figure;
 pub(crate) const SCENARIO_BYTES: usize = 16 << 20;
 /// Bodies, or events pending in a model with no space.
 pub(super) const MOST_BODIES: u64 = (1 << 31) - 1;
+pub(super) const MOST_OBSTACLES: usize = 1_000_000;
 pub(super) const MOST_THREADS: u64 = 1024;
 pub(super) const MOST_SECTORS: u64 = 4096;
 /// On one body.

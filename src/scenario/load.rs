@@ -87,7 +87,7 @@ impl Scenario {
     fn input_files(&self) -> Vec<(String, PathBuf)> {
         let Subject::Bodies(bodies) = &self.subject else { return Vec::new() };
         let files = bodies.groups.iter().enumerate().filter_map(|(index, group)| {
-            Some((format!("group.{index}.file"), group.file()?.0.clone()))
+            Some((format!("group.{index}.file"), group.file()?.0.clone()?))
         });
         files.chain(bodies.code.files.iter().cloned()).collect()
     }

@@ -14,6 +14,7 @@ mod settings;
 mod simulate;
 mod start;
 mod summary;
+mod surroundings;
 mod tables;
 
 pub use event::{Event, EventKind};

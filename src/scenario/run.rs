@@ -237,6 +237,14 @@ fn write_event(
                 None => table.text("")?,
             }
         }
+        Happening::Obstacle { body, obstacle } => {
+            table.text("obstacle")?;
+            write_body(table, body)?;
+            match labels.obstacle_name(obstacle) {
+                Some(name) => table.text(name)?,
+                None => table.integer(obstacle)?,
+            }
+        }
         Happening::Handled { process, scheduler } => {
             table.text("handled")?;
             table.integer(process)?;

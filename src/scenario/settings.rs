@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use super::code::Code;
 use super::document::{Node, Place};
+use super::surroundings::SurroundingSettings;
 use crate::formats::{AtomStyle, Snapshot};
 use crate::kernel::{Rollback, Timing};
 use crate::measure::Measurement;
@@ -51,6 +52,7 @@ pub(crate) struct Bodies {
     pub(super) space: SpaceSettings,
     pub(super) singles: Vec<Body>,
     pub(super) groups: Vec<Group>,
+    pub(super) surroundings: Box<SurroundingSettings>,
     /// One for each of the `singles`, and then for each group.
     pub roles: Roles,
     pub code: Code,
@@ -108,8 +110,16 @@ pub(super) struct Group {
 /// Where a group's bodies come from.
 #[derive(Clone, Debug)]
 pub(super) enum Members {
-    Placed { count: usize, radius: f64, placement: Placement },
-    File { path: PathBuf, snapshot: Arc<Snapshot> },
+    Placed {
+        count: usize,
+        radius: f64,
+        placement: Placement,
+    },
+    /// With no path, the scenario itself lists the positions.
+    File {
+        path: Option<PathBuf>,
+        snapshot: Arc<Snapshot>,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -134,7 +144,7 @@ impl Group {
     }
 
     /// The particle file and what it holds, if the group has one.
-    pub fn file(&self) -> Option<(&PathBuf, &Arc<Snapshot>)> {
+    pub fn file(&self) -> Option<(&Option<PathBuf>, &Arc<Snapshot>)> {
         match &self.members {
             Members::Placed { .. } => None,
             Members::File { path, snapshot } => Some((path, snapshot)),

@@ -6,13 +6,15 @@ use super::labels::Labels;
 use super::placement::{self, to_vector};
 use super::settings::{Bodies, Members};
 use crate::Error;
-use crate::space::{Particle, Space, Vector};
+use crate::models::Surroundings;
+use crate::space::{Particle, Shape, Space, Vector};
 
 /// Placed bodies, known to lie in the space and not to overlap.
 pub(crate) struct Start<const D: usize> {
     pub space: Space<D>,
     /// By number, wrapped into a periodic box.
     pub particles: Vec<Particle<D>>,
+    pub surroundings: Surroundings<D>,
     pub labels: Labels,
     pub notes: Vec<String>,
 }
@@ -24,7 +26,9 @@ impl Bodies {
         let particles = self.particles_as_given();
         let space = self.space_for(&particles);
         let labels = Labels::of(self);
-        let mut start = Start { space, particles, notes: labels.notes(), labels };
+        let diameter = 2.0 * typical_radius(&particles);
+        let surroundings = self.surroundings.build(space, diameter, seed);
+        let mut start = Start { space, particles, surroundings, notes: labels.notes(), labels };
         placement::arrange(self, seed, &mut start)?;
         placement::draw_velocities(self, seed, &mut start);
         Ok(start)
@@ -63,20 +67,27 @@ impl Bodies {
         particles
     }
 
-    /// The scenario's box, or else one that just holds the bodies.
+    /// The scenario's box, or else one that just holds the bodies and the obstacles.
     fn space_for<const D: usize>(&self, particles: &[Particle<D>]) -> Space<D> {
         let boundary = std::array::from_fn(|axis| self.space.boundary[axis]);
         if let Some(size) = self.space.size {
             return Space { origin: to_vector(self.space.origin), size: to_vector(size), boundary };
         }
-        let edges =
-            |axis, sign: f64| particles.iter().map(move |p| p.position[axis] + sign * p.radius);
-        let origin = Vector::from_fn(|axis| edges(axis, -1.0).fold(f64::INFINITY, f64::min));
-        let far = Vector::from_fn(|axis| edges(axis, 1.0).fold(f64::NEG_INFINITY, f64::max));
+        let balls = particles.iter().map(|it| Shape::ball(it.position, it.radius));
+        let shapes = balls.chain(self.surroundings.shapes());
+        let (origin, far) = Vector::bounds(shapes.flat_map(|shape| <[_; 2]>::from(shape.bounds())));
         let extent: Vector<D> = far - origin;
         // Points in a line have no extent across it, and a lone point has none at all.
         let fallback = extent.0.into_iter().filter(|&side| side > 0.0).reduce(f64::max);
         let side = |axis| if extent[axis] > 0.0 { extent[axis] } else { fallback.unwrap_or(1.0) };
         Space { origin, size: Vector::from_fn(side), boundary }
     }
+}
+
+/// The median radius among a few dozen bodies from all through the list.
+fn typical_radius<const D: usize>(particles: &[Particle<D>]) -> f64 {
+    let sample = particles.iter().step_by(particles.len() / 32 + 1);
+    let mut radii: Vec<_> = sample.map(|particle| particle.radius).collect();
+    radii.sort_by(f64::total_cmp);
+    radii.get(radii.len() / 2).copied().unwrap_or(0.0)
 }

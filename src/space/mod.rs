@@ -24,6 +24,5 @@ pub(crate) use grid::{Cell, Face, Grid, Place};
 pub(crate) use pairs::{Earliest, Instructions, PADDING, PairTests, Sketch, Sketcher};
 pub(crate) use particle::Particle;
 pub(crate) use partition::Partition;
-#[allow(unused_imports)]
-pub(crate) use shapes::{Rotation, Shape, no_later};
+pub(crate) use shapes::{Image, Rotation, Scenery, Shape, no_later};
 pub(crate) use vector::{Vector, per_axis};

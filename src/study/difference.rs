@@ -152,6 +152,10 @@ fn describe(record: &Record, labels: &Labels) -> String {
             let other = b.map(|b| format!(" and {}", labels.describe(b))).unwrap_or_default();
             format!("{} of {}{other}", kind.name(), labels.describe(a))
         }
+        Happening::Obstacle { body, obstacle } => {
+            let (body, obstacle) = (labels.describe(body), labels.describe_obstacle(obstacle));
+            format!("collision of {body} with obstacle {obstacle}")
+        }
         Happening::Handled { process, scheduler } => {
             format!("event of process {process}, scheduled by {scheduler},")
         }

@@ -1,21 +1,27 @@
-//! Hard disks and spheres: smooth, instantaneous collisions with each other and with walls.
+//! Hard disks and spheres: smooth, instantaneous collisions with each other, with walls and with
+//! obstacles.
 
 mod push;
 #[cfg(test)]
 mod reference;
+mod solos;
+mod surroundings;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use solos::Barrier;
+pub(crate) use surroundings::{Surface, Surroundings, Thermostat};
+
 use crate::kernel::{Cause, Key, Outcome};
-use crate::measure::Virial;
+use crate::measure::{ExactSum, Virial};
 use crate::sector::{Body, Meeting, Model, Neighbours, Prospect};
 use crate::space::{Boundary, Contact, Face, Flight, Particle, Space, Vector};
 
-/// The kind of a wall event. At one instant, bodies meet each other first.
-const WALL: u8 = Meeting::KIND + 1;
 /// The default contact time, as a share of the time that the fastest body takes to pass the
 /// smallest one: too short to show in a fluid, and long enough to stop a collapse.
 const CONTACT_TIME: f64 = 1e-6;
+/// A heated gas is taken never to have more than this many times its mean energy.
+const HEADROOM: f64 = 100.0;
 /// Gaps under this share of the largest coordinate are rounding, not room to move.
 const SNUG: f64 = 1e-13;
 
@@ -35,6 +41,9 @@ pub(crate) struct Ball {
 pub(crate) struct Collisions<const D: usize> {
     space: Space<D>,
     has_walls: bool,
+    surroundings: Surroundings<D>,
+    /// Whether a body's own events are only bounces off walls.
+    is_plain: bool,
     restitution: f64,
     wall_restitution: f64,
     contact_time: f64,
@@ -49,16 +58,27 @@ pub(crate) struct Collisions<const D: usize> {
 #[derive(Clone, Debug)]
 pub(crate) struct Tally {
     pub collisions: u64,
+    /// With walls and obstacles.
     pub wall_collisions: u64,
     pub last_collision: f64,
     pub last_event: f64,
     pub virial: Virial,
+    /// Each heat that a body took in the measured span, times how much of the span had passed.
+    late_heat: ExactSum,
+}
+
+impl Tally {
+    /// How much the kinetic energy at `end` exceeds its mean over the measured span, by heat alone.
+    pub fn warming(&self, end: f64) -> f64 {
+        self.virial.span(end).map_or(0.0, |span| self.late_heat.value() / span)
+    }
 }
 
 impl<const D: usize> Collisions<D> {
     /// The rules for these bodies. `restitution` is that between bodies, then that at walls; the
     /// virial is summed from the time `measure_from`.
-    pub fn new(
+    pub fn among(
+        surroundings: Surroundings<D>,
         space: Space<D>,
         particles: &[Particle<D>],
         restitution: [f64; 2],
@@ -74,6 +94,14 @@ impl<const D: usize> Collisions<D> {
             farthest = position.0.iter().fold(farthest, |far, x| far.max(x.abs()));
             twice_energy += mass * velocity.norm_squared();
         }
+        if let Some(temperature) = surroundings.hottest() {
+            let lightest = particles.iter().map(|it| it.mass).fold(f64::INFINITY, f64::min);
+            fastest_squared = fastest_squared.max(temperature / lightest);
+            twice_energy += HEADROOM * temperature * (D * particles.len()) as f64;
+        }
+        let corners = surroundings.scenery.iter().flat_map(|scenery| scenery.corners());
+        let corners = corners.map(|corner| corner.max(space.origin).min(space.origin + space.size));
+        farthest = corners.flat_map(|corner| corner.0).fold(farthest, |far, x| far.max(x.abs()));
         let closed = (0..D).filter(|&axis| space.boundary[axis] != Boundary::Open);
         let passing_time = 2.0 * smallest / fastest_squared.sqrt();
         let default_contact_time =
@@ -81,6 +109,8 @@ impl<const D: usize> Collisions<D> {
         Self {
             space,
             has_walls: space.has(Boundary::Walls),
+            is_plain: surroundings.scenery.is_none() && surroundings.hottest().is_none(),
+            surroundings,
             restitution: restitution[0],
             wall_restitution: restitution[1],
             contact_time: contact_time.unwrap_or(default_contact_time),
@@ -98,9 +128,28 @@ impl<const D: usize> Collisions<D> {
         }
     }
 
-    /// Whether every collision keeps the energy.
+    pub fn surroundings(&self) -> &Surroundings<D> {
+        &self.surroundings
+    }
+
+    /// Whether no collision is inelastic. Heat may still come and go.
     pub fn is_conservative(&self) -> bool {
-        self.restitution == 1.0 && (self.wall_restitution == 1.0 || !self.has_walls)
+        let is_bare = |face: usize| {
+            self.space.boundary[face / 2] == Boundary::Walls
+                && self.surroundings.wall_temperatures[face].is_none()
+        };
+        self.restitution == 1.0
+            && (self.wall_restitution == 1.0 || !(0..2 * D).any(is_bare))
+            && !self.surroundings.has_lossy_obstacles()
+    }
+
+    pub fn keeps_momentum(&self) -> bool {
+        self.surroundings.keep_momentum(&self.space)
+    }
+
+    /// The volume of the box that the obstacles leave.
+    pub fn room(&self) -> f64 {
+        self.space.volume() - self.surroundings.scenery.as_ref().map_or(0.0, |it| it.volume())
     }
 
     /// The body that a particle is at time 0.
@@ -115,11 +164,6 @@ impl<const D: usize> Collisions<D> {
         let Flight { origin: position, velocity, radius, .. } =
             body.flight.restarted(time, &self.space);
         Particle { position, velocity, radius, mass: body.state.mass }
-    }
-
-    /// The wall that is hit in an event that is not a meeting.
-    pub fn wall_of(key: Key) -> Face {
-        Face(key.detail() as u8)
     }
 
     /// The guard against inelastic collapse: a body that has only just collided is elastic
@@ -157,7 +201,7 @@ impl<const D: usize> Collisions<D> {
 
 impl<const D: usize> Model<D> for Collisions<D> {
     type State = Ball;
-    /// `r · Δp` of a collision between bodies.
+    /// `r · Δp` of a collision between bodies; for an event of one body, the heat that it took.
     type Report = f64;
     type Tally = Tally;
 
@@ -169,29 +213,17 @@ impl<const D: usize> Model<D> for Collisions<D> {
 
     #[inline(always)]
     fn follows_points(&self) -> bool {
-        false
+        // A search among obstacles must end, and in a periodic box a flight need not.
+        self.surroundings.scenery.is_some() && self.space.has(Boundary::Periodic)
     }
 
     #[inline(always)]
-    fn next_solo(&self, body: Body<&Ball, D>, _: [f64; 2]) -> Option<Key> {
-        if !self.has_walls {
-            return None;
+    fn next_solo(&self, body: Body<&Ball, D>, span: [f64; 2]) -> Option<Key> {
+        if self.is_plain {
+            self.next_wall(body, |departure, wait| departure + wait)
+        } else {
+            self.next_among_surroundings(body, span)
         }
-        let (flight, mut first) = (body.flight, (f64::INFINITY, Face(0)));
-        for axis in (0..D).filter(|&axis| self.space.boundary[axis] == Boundary::Walls) {
-            let (speed, low) = (flight.velocity[axis], self.space.origin[axis]);
-            let stop = if speed > 0.0 {
-                low + self.space.size[axis] - flight.radius
-            } else {
-                low + flight.radius
-            };
-            let time = flight.departure + ((stop - flight.origin[axis]) / speed).max(0.0);
-            if speed != 0.0 && time < first.0 {
-                first = (time, Face::new(axis, speed > 0.0));
-            }
-        }
-        let (time, Face(face)) = first;
-        (time < f64::INFINITY).then(|| body.key_at(time, WALL, face.into()))
     }
 
     #[inline]
@@ -208,12 +240,7 @@ impl<const D: usize> Model<D> for Collisions<D> {
         body: Body<&Ball, D>,
         _: &impl Neighbours<Ball, D>,
     ) -> (Outcome<f64>, Body<Ball, D>) {
-        let (time, axis, mut body) = (key.time(), Self::wall_of(key).axis(), body.cloned());
-        let restitution = if self.is_elastic(&body, time) { 1.0 } else { self.wall_restitution };
-        let mut flight = body.flight.restarted(time, &self.space);
-        let jammed = self.is_jammed(&mut body, time, flight.velocity[axis], 1.0);
-        flight.velocity[axis] *= -restitution;
-        (self.outcome(0.0, jammed, &[flight]), body.departing(key, flight))
+        if self.is_plain { self.bounce(key, body) } else { self.solo_among_surroundings(key, body) }
     }
 
     #[inline(always)]
@@ -253,24 +280,34 @@ impl<const D: usize> Model<D> for Collisions<D> {
     }
 
     fn wall(&self, key: Key) -> Option<Face> {
-        (key.kind() == WALL).then(|| Self::wall_of(key))
+        if let Some(Barrier::Wall(face)) = Barrier::of(key) { Some(face) } else { None }
     }
 
     fn new_tally(&self) -> Tally {
         let virial = self.virial.clone();
-        Tally { collisions: 0, wall_collisions: 0, last_collision: 0.0, last_event: 0.0, virial }
+        Tally {
+            collisions: 0,
+            wall_collisions: 0,
+            last_collision: 0.0,
+            last_event: 0.0,
+            virial,
+            late_heat: ExactSum::default(),
+        }
     }
 
     #[inline(always)]
-    fn tally(&self, tally: &mut Tally, key: Key, virial: &f64) {
+    fn tally(&self, tally: &mut Tally, key: Key, report: &f64) {
         let time = key.time();
         let later = |last: f64| if last > time { last } else { time };
-        if key.kind() == WALL {
-            tally.wall_collisions += 1;
-        } else {
+        if key.kind() == Meeting::KIND {
             tally.collisions += 1;
             tally.last_collision = later(tally.last_collision);
-            tally.virial.add(time, *virial);
+            tally.virial.add(time, *report);
+        } else {
+            tally.wall_collisions += u64::from(Barrier::of(key).is_some());
+            if let Some(passed) = tally.virial.span(time).filter(|_| *report != 0.0) {
+                tally.late_heat.add(report * passed);
+            }
         }
         tally.last_event = later(tally.last_event);
     }
@@ -281,6 +318,7 @@ impl<const D: usize> Model<D> for Collisions<D> {
         tally.last_collision = tally.last_collision.max(other.last_collision);
         tally.last_event = tally.last_event.max(other.last_event);
         tally.virial.merge(&other.virial);
+        tally.late_heat.merge(&other.late_heat);
     }
 }
 

@@ -1,4 +1,4 @@
-//! The oracle: before each event, try every pair, every near image and every wall. It has no cells,
+//! The oracle: before each event, try every pair, every wall, every obstacle and every near image. It has no cells, no index,
 //! no queue and no sectors, and is small enough to be plainly right.
 
 use std::array::from_fn;
@@ -6,7 +6,7 @@ use std::array::from_fn;
 use super::{Ball, Collisions};
 use crate::kernel::{Key, Outcome};
 use crate::sector::{Body, Meeting, Model};
-use crate::space::Boundary;
+use crate::space::{Boundary, Space, Vector, no_later};
 
 /// Runs the bodies, which are in order of id, for `count` events or to the time `until`.
 pub(super) fn run<const D: usize>(
@@ -48,33 +48,56 @@ fn first_event<const D: usize>(model: &Collisions<D>, bodies: &[Body<Ball, D>], 
     let positions: Vec<_> = bodies.iter().map(|body| body.flight.position_at(now)).collect();
     let mut first = Key::NEVER;
     for (index, a) in bodies.iter().enumerate() {
-        if let Some(solo) = model.next_solo(a.view(), [now, f64::INFINITY]) {
-            first = first.min(solo);
+        let wall = match model.is_plain {
+            true => model.next_wall(a.view(), |departure, wait| departure + wait),
+            false => model.next_wall(a.view(), no_later),
+        };
+        first = wall.into_iter().chain(model.next_redraw(a.view(), f64::MAX)).fold(first, Key::min);
+        if let Some(scenery) = &model.surroundings.scenery {
+            for (obstacle, shape) in (0..).zip(scenery.shapes()) {
+                let reach = a.flight.radius + shape.bounding_radius();
+                near_images(space, positions[index] - shape.centre(), reach, |image| {
+                    let strike =
+                        model.strike(scenery, a.view(), (obstacle, image), [0.0, f64::MAX]);
+                    first = first.min(strike.unwrap_or(Key::NEVER));
+                });
+            }
         }
         for b in &bodies[index + 1..] {
             let apart = positions[index] - positions[b.id as usize];
-            let images: [_; D] = from_fn(|axis| {
-                let boxes = apart[axis] / space.size[axis];
-                let reach = 0.25 + (a.flight.radius + b.flight.radius) / space.size[axis] * 1.01;
-                let periodic = space.boundary[axis] == Boundary::Periodic;
-                if periodic {
-                    (boxes - reach).ceil() as i32..=(boxes + reach).floor() as i32
-                } else {
-                    0..=0
+            near_images(space, apart, a.flight.radius + b.flight.radius, |image| {
+                if let Some(contact) = space.contact(&a.flight, &b.flight, image) {
+                    let depth = depth(a, contact.time).max(depth(b, contact.time));
+                    first = first.min(Meeting { bodies: [a.id, b.id], contact }.key(depth));
                 }
             });
-            for x in images[0].clone() {
-                for y in images[1].clone() {
-                    for z in images.get(2).cloned().unwrap_or(0..=0) {
-                        let image = from_fn(|axis| f64::from([x, y, z][axis]));
-                        if let Some(contact) = space.contact(&a.flight, &b.flight, image) {
-                            let depth = depth(a, contact.time).max(depth(b, contact.time));
-                            first = first.min(Meeting { bodies: [a.id, b.id], contact }.key(depth));
-                        }
-                    }
-                }
-            }
         }
     }
     first
+}
+
+/// Visits the images of a separation that are within `reach` and a quarter of a box.
+fn near_images<const D: usize>(
+    space: &Space<D>,
+    apart: Vector<D>,
+    reach: f64,
+    mut visit: impl FnMut([f64; D]),
+) {
+    let images: [_; D] = from_fn(|axis| {
+        let boxes = apart[axis] / space.size[axis];
+        let reach = 0.25 + reach / space.size[axis] * 1.01;
+        let periodic = space.boundary[axis] == Boundary::Periodic;
+        if periodic {
+            (boxes - reach).ceil() as i32..=(boxes + reach).floor() as i32
+        } else {
+            0..=0
+        }
+    });
+    for x in images[0].clone() {
+        for y in images[1].clone() {
+            for z in images.get(2).cloned().unwrap_or(0..=0) {
+                visit(from_fn(|axis| f64::from([x, y, z][axis])));
+            }
+        }
+    }
 }

@@ -2,13 +2,15 @@
 //!
 //! `CAROM_SEEDS=1000..2000` tries other worlds than the usual ones.
 
+mod surrounded;
+
 use std::array::from_fn;
 use std::ops::{ControlFlow, Range};
 
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
-use super::{Ball, Collisions, reference};
+use super::{Ball, Barrier, Collisions, reference};
 
 use crate::kernel::{Counts, Goal, Key, Observer, Optimism, Rollback, Schedule, Timing};
 use crate::measure::{Brief, Measurement};
@@ -104,7 +106,8 @@ impl<const D: usize> Case<D> {
     }
 
     fn of(seed: u64, space: Space<D>, particles: &[Particle<D>], restitution: [f64; 2]) -> Self {
-        let model = Collisions::new(space, particles, restitution, Some(1e-3), 0.0);
+        let model =
+            Collisions::among(Default::default(), space, particles, restitution, Some(1e-3), 0.0);
         let start =
             (0..).zip(particles).map(|(id, particle)| Collisions::body(id, particle)).collect();
         Self { seed, model, start }
@@ -146,10 +149,10 @@ impl<const D: usize> Case<D> {
             log.events.iter().zip(&expected.events).find(|(got, wanted)| got != wanted);
         assert_eq!(difference, None, "{what}");
         let totals = world.totals();
-
+        let is_collision = |&&key: &&Key| Meeting::of(key).is_some() || Barrier::of(key).is_some();
         assert_eq!(
             totals.tally.collisions + totals.tally.wall_collisions,
-            expected.events.len() as u64,
+            expected.events.iter().filter(is_collision).count() as u64,
             "{what}"
         );
         assert!(*expected == answer(world, log), "{what}");

@@ -29,8 +29,10 @@ const TABLES: &[Keys] = &[
             "output",
             "phold",
             "environment",
+            "obstacle",
+            "thermostat",
         ],
-        reserved: &["thermostat", "obstacle"],
+        reserved: &[],
     },
     Keys {
         table: "space",
@@ -49,7 +51,7 @@ const TABLES: &[Keys] = &[
     },
     Keys {
         table: "collisions",
-        known: &["restitution", "wall_restitution", "contact_time"],
+        known: &["restitution", "wall_restitution", "wall_temperature", "contact_time"],
         reserved: &[],
     },
     Keys {
@@ -74,6 +76,8 @@ const TABLES: &[Keys] = &[
             "count",
             "file",
             "frame",
+            "positions",
+            "tile",
             "radius",
             "mass",
             "place",
@@ -120,7 +124,34 @@ const TABLES: &[Keys] = &[
     Keys { table: "group.sensor", known: SENSOR, reserved: &[] },
     Keys { table: "group.conflict", known: CONFLICT, reserved: &[] },
     Keys { table: "environment", known: &["visibility", "parameters"], reserved: &[] },
+    Keys {
+        table: "obstacle",
+        known: &[
+            "name",
+            "shape",
+            "centre",
+            "radius",
+            "from",
+            "to",
+            "size",
+            "angle",
+            "axis",
+            "restitution",
+            "temperature",
+            "tile",
+        ],
+        reserved: &[],
+    },
+    Keys { table: "obstacle.tile", known: TILE, reserved: &[] },
+    Keys { table: "group.tile", known: TILE, reserved: &[] },
+    Keys { table: "thermostat", known: &["temperature", "rate"], reserved: &[] },
+    Keys {
+        table: "collisions.wall_temperature",
+        known: &["x_min", "x_max", "y_min", "y_max", "z_min", "z_max"],
+        reserved: &[],
+    },
 ];
+const TILE: &[&str] = &["step", "copies", "from", "to"];
 
 const MOVE: &[&str] =
     &["kind", "speed", "waypoints", "start", "stagger", "acceleration", "turn_rate", "tolerance"];
@@ -138,7 +169,7 @@ const SENSOR: &[&str] = &[
 const CONFLICT: &[&str] = &["corridor", "strategy", "widening", "horizon"];
 
 /// Tables that come in lists.
-pub(super) const REPEATED: &[&str] = &["body", "group"];
+pub(super) const REPEATED: &[&str] = &["body", "group", "obstacle"];
 /// Keys whose override stays text, whatever it looks like.
 pub(super) const TEXT_KEYS: &[&str] = &[
     "name",

@@ -115,7 +115,7 @@ fn first_overlap<const D: usize>(room: &Room<D>) -> Option<(usize, Neighbour)> {
 }
 
 /// Where the user gave a body's position.
-fn place_of(bodies: &Bodies, id: usize) -> String {
+pub(super) fn place_of(bodies: &Bodies, id: usize) -> String {
     let Some((group, ids)) = bodies.numbered_groups().find(|(_, ids)| ids.contains(&id)) else {
         return bodies.singles[id].place.to_string();
     };

@@ -11,6 +11,7 @@ mod grid;
 mod lattice;
 #[cfg(test)]
 mod mutations;
+mod obstacles;
 mod packing;
 mod random;
 mod relax;
@@ -28,7 +29,7 @@ use super::document::Place;
 use super::settings::{Bodies, Members, Placement, Triple};
 use super::start::Start;
 use crate::Error;
-use crate::space::{Boundary, Particle, Space, Vector};
+use crate::space::{Boundary, Particle, Scenery, Space, Vector};
 
 /// Bodies in one parallel task. Sums are taken by chunk, so changing it changes every result.
 pub(super) const CHUNK: usize = 4096;
@@ -48,6 +49,7 @@ struct Batch<'a> {
 /// The space as it fills.
 struct Room<'a, const D: usize> {
     space: Space<D>,
+    scenery: Option<&'a Scenery<D>>,
     seed: u64,
     particles: &'a mut [Particle<D>],
     /// The bodies that have their positions.
@@ -77,8 +79,15 @@ pub(super) fn arrange<const D: usize>(
     }
     batches.sort_by(|a, b| b.radius.total_cmp(&a.radius));
 
-    let mut room = Room { space: start.space, seed, particles: &mut start.particles, placed };
+    let mut room = Room {
+        space: start.space,
+        scenery: start.surroundings.scenery.as_deref(),
+        seed,
+        particles: &mut start.particles,
+        placed,
+    };
     given::check(bodies, &start.labels, &mut room)?;
+    obstacles::check(bodies, &start.labels, &room)?;
     packing::check(&room, &batches, &bodies.space.place)?;
 
     let (on_lattice, at_random): (Vec<_>, Vec<_>) =

@@ -2,7 +2,7 @@
 
 use rand::RngExt;
 
-use super::{Batch, Room, count, margin, packing};
+use super::{Batch, Room, count, margin, obstacles, packing};
 use crate::Error;
 use crate::error::figure;
 use crate::random::{Purpose, Stream, stream};
@@ -39,7 +39,8 @@ pub(super) fn place<const D: usize>(room: &mut Room<D>, batches: &[Batch]) -> Re
                 let position = uniform_position(&room.space, batch.radius, &mut stream);
                 recent_tries += 1.0 / MEMORY;
                 budget -= 1.0;
-                if batch.radius == 0.0 || grid.is_free(position, batch.radius) {
+                let is_free = batch.radius == 0.0 || grid.is_free(position, batch.radius);
+                if is_free && room.is_clear(position, batch.radius) {
                     break position;
                 }
                 // Bodies only get harder to place, so this gives up early and seldom wrongly.
@@ -79,12 +80,13 @@ fn uniform_position<const D: usize>(
 fn refusal<const D: usize>(room: &Room<D>, all: &[Batch], batch: &Batch, outcome: &str) -> Error {
     let packing = packing::fraction(&room.space, all) + packing::placed_fraction(room);
     let practical = if D == 2 { 0.5 } else { 0.3 };
-    Error::input(format!(
+    let error = Error::input(format!(
         "random placement of the {} bodies of group {} {outcome}, at a packing fraction of {}",
         batch.ids.len(),
         batch.group,
         figure(packing),
     ))
     .at(batch.place)
-    .mend(format!("use place = \"lattice\", or keep the packing fraction below about {practical}"))
+    .mend(format!("use place = \"lattice\", or keep the packing fraction below about {practical}"));
+    obstacles::blame(room, error)
 }

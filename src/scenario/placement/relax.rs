@@ -6,7 +6,7 @@
 use std::ops::{ControlFlow, Range};
 
 use super::grid::Grid;
-use super::{Batch, Room, margin};
+use super::{Batch, Room, margin, obstacles};
 use crate::space::{Boundary, Vector};
 
 /// A pair is pushed until its gap is this share of the smaller diameter.
@@ -36,8 +36,10 @@ pub(super) fn separate<const D: usize>(
     let (mut to_beat, mut rounds_left) = (f64::INFINITY, PATIENCE);
     while rounds_left > 0 {
         confine(room, batches);
+        let blocked = obstacles::push_out(room, batches, [ENOUGH, AIM]);
         let pairs = close_pairs(room, &solid, &movable);
         let overlap: f64 = pairs.iter().map(|&pair| shortfall(room, pair, ENOUGH).0.max(0.0)).sum();
+        let overlap = overlap + blocked;
         if overlap == 0.0 {
             return true;
         }
@@ -48,6 +50,7 @@ pub(super) fn separate<const D: usize>(
             for &pair in &pairs {
                 push_apart(room, pair, &movable);
             }
+            obstacles::push_out(room, batches, [ENOUGH, AIM]);
             if room.space.boundary != [Boundary::Periodic; D] {
                 confine(room, batches);
             }

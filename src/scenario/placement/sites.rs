@@ -8,7 +8,7 @@ use rand::RngExt;
 
 use super::grid::Grid;
 use super::lattice::Lattice;
-use super::{Batch, Room, count, packing, relax};
+use super::{Batch, Room, count, obstacles, packing, relax};
 use crate::Error;
 use crate::error::figure;
 use crate::random::{Purpose, signed_unit, stream};
@@ -22,6 +22,9 @@ const ONE_SIZE: f64 = 0.9;
 const MOST_SITES_EACH: usize = 3;
 /// The same for bodies that are only looking for a gap to start in.
 const MOST_GAPS_EACH: usize = 16;
+/// Obstacles may block most of the box and leave the rest whole, so among them there may be this many
+/// times more.
+const AMONG_OBSTACLES: usize = 16;
 /// Blocked sites are tested one by one, but this many cost nothing.
 const FEW_SITES: usize = 64;
 
@@ -57,7 +60,7 @@ pub(super) fn place<const D: usize>(
         notes.push("no lattice holds the groups, so their bodies were pushed apart instead".into());
         return Ok(());
     }
-    Err(Error::input(format!(
+    let error = Error::input(format!(
         "cannot place {} bodies with a gap between them, on a lattice or off it, at a packing \
          fraction of {}",
         count(batches),
@@ -68,7 +71,8 @@ pub(super) fn place<const D: usize>(
         "lower the packing fraction, or fit the count and the box to a hexagonal lattice"
     } else {
         "lower the packing fraction, or fit the count to the box: a periodic cube suits 4 n^3 bodies"
-    }))
+    });
+    Err(obstacles::blame(room, error))
 }
 
 /// Places the batches on one lattice, if one has enough free sites and leaves a gap.
@@ -105,6 +109,7 @@ fn free_sites<const D: usize>(
     radius: f64,
     most_sites_each: usize,
 ) -> Option<(Lattice<D>, Vec<bool>)> {
+    let most_sites_each = most_sites_each * room.scenery.map_or(1, |_| AMONG_OBSTACLES);
     let clearance = radius * (1.0 + TOUCHING);
     // The number of sites to ask for lies in this range, which shrinks with each try.
     let (mut least, mut most) = (bodies, most_sites_each * bodies + FEW_SITES);
@@ -116,10 +121,13 @@ fn free_sites<const D: usize>(
             wanted = least.midpoint(most);
             continue;
         }
-        if grid.is_empty() {
+        if grid.is_empty() && room.scenery.is_none() {
             return Some((lattice, vec![true; lattice.len()]));
         }
-        let free: Vec<bool> = lattice.sites().map(|site| grid.is_free(site, clearance)).collect();
+        let free: Vec<bool> = lattice
+            .sites()
+            .map(|site| grid.is_free(site, clearance) && room.is_clear(site, clearance))
+            .collect();
         let found = free.iter().filter(|&&free| free).count();
         if found >= bodies {
             return Some((lattice, free));

@@ -6,7 +6,7 @@ use super::{CHUNK, to_vector};
 use crate::random::{Purpose, normal_pair, stream};
 use crate::scenario::settings::{Bodies, Group};
 use crate::scenario::start::Start;
-use crate::space::{Boundary, Particle, Vector};
+use crate::space::{Particle, Vector};
 
 /// A group's standard normal draws, and how they become velocities.
 struct Draws<'a, const D: usize> {
@@ -45,8 +45,9 @@ pub(in crate::scenario) fn draw_velocities<const D: usize>(
         let scale = (D as f64 * count * group.temperature / (group.mass * spread)).sqrt();
         groups.push(Draws { group, ids, mean, scale });
     }
-    let walled = start.space.has(Boundary::Walls);
-    let correction = if walled { 1.0 } else { momentum_correction(&groups, &start.particles) };
+    let keeps_momentum = start.surroundings.keep_momentum(&start.space);
+    let correction =
+        if keeps_momentum { momentum_correction(&groups, &start.particles) } else { 1.0 };
     for Draws { group, ids, mean, scale } in groups {
         let (scale, drift) = (scale * correction, to_vector(group.drift));
         start.particles[ids].par_iter_mut().with_min_len(CHUNK).for_each(|particle| {

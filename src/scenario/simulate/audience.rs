@@ -36,6 +36,10 @@ pub(crate) enum Happening {
         b: Option<u32>,
         sensor: Option<u16>,
     },
+    Obstacle {
+        body: u32,
+        obstacle: u32,
+    },
     /// A logical process handled an event.
     Handled {
         process: u32,

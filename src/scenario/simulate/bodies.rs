@@ -14,7 +14,7 @@ use super::surveyor::Surveyor;
 use crate::Error;
 use crate::kernel::{Cause, Fault, Goal, Key};
 use crate::measure::{Kinetics, digest_particles, packing_fraction};
-use crate::models::Tally;
+use crate::models::{Collisions, Tally};
 use crate::scenario::labels::Labels;
 use crate::scenario::settings::Bodies;
 use crate::scenario::start::Start;
@@ -31,11 +31,12 @@ pub(super) fn simulate<M: Cast<D>, const D: usize>(
     let began = Instant::now();
     let start = settings.place::<D>(scenario.seed)?;
     let model = M::new(settings, scenario.seed, &start);
-    let Start { space, particles, labels, notes } = start;
-    let (count, initial_energy) = (particles.len(), Kinetics::of(&particles, &space).energy);
+    let Start { space, particles, labels, notes, surroundings } = start;
+    let (count, initial_energy) = (particles.len(), Kinetics::of(&particles, false).energy);
     let mut plan = Plan::new(scenario, Load::bodies::<D>(count))?;
     let elastic = model.collisions().is_conservative();
-    let patience = scenario.run.until.is_none().then(|| Patience::new(&space, &particles));
+    let patience =
+        scenario.run.until.is_none().then(|| Patience::new(&space, &particles, &surroundings));
     let numbered = particles.into_par_iter().with_min_len(1 << 14).enumerate();
     let bodies = numbered.map(|(id, particle)| model.body(id as u32, &particle)).collect();
     let mut world = World::new(&model, space, bodies, plan.division);
@@ -78,7 +79,7 @@ pub(super) fn simulate<M: Cast<D>, const D: usize>(
             M::collision_tally(&tally),
             time,
             initial_energy,
-            elastic,
+            model.collisions(),
         )),
         events: None,
         sensing: None,
@@ -156,7 +157,7 @@ fn explain(Fault { key, cause }: Fault, labels: &Labels, elastic: bool) -> Error
             let error = Error::failure(format!(
                 "a jam at time {time}: the collisions of {who} have no end, as there is no room to move"
             ));
-            let mend = "leave a gap between the bodies or at the walls";
+            let mend = "leave a gap between the bodies, and at walls and obstacles";
             error.mend(if elastic {
                 mend.to_owned()
             } else {
@@ -178,24 +179,23 @@ fn physics<const D: usize>(
     tally: &Tally,
     time: f64,
     initial_kinetic_energy: f64,
-    elastic: bool,
+    model: &Collisions<D>,
 ) -> Physics {
-    let (kinetics, bodies) = (Kinetics::of(particles, space), particles.len() as f64);
+    let elastic = model.is_conservative();
+    let (kinetics, bodies) =
+        (Kinetics::of(particles, model.keeps_momentum()), particles.len() as f64);
     let measured = tally.virial.span(time).filter(|_| tally.virial.collisions > 0);
     let mean_free_time =
         measured.map(|span| bodies * span / (2.0 * tally.virial.collisions as f64));
-    // Pressure belongs to a steady state in a closed box.
+    // Pressure belongs to a steady state in a closed box, and to its mean temperature.
     let steady = kinetics
         .temperature
+        .map(|temperature| temperature - 2.0 * tally.warming(time) / (D as f64 * bodies))
         .filter(|&temperature| temperature > 0.0 && elastic && !space.has(Boundary::Open));
     let state = steady.zip(tally.virial.clone().rate(time)).map(|(temperature, virial)| {
         let ideal = bodies * temperature;
         let compressibility = 1.0 + virial.mean / (D as f64 * ideal);
-        (
-            compressibility * ideal / space.volume(),
-            compressibility,
-            virial.error / (D as f64 * ideal),
-        )
+        (compressibility * ideal / model.room(), compressibility, virial.error / (D as f64 * ideal))
     });
     Physics {
         bodies: particles.len() as u64,

@@ -2,7 +2,7 @@
 
 use super::Happening;
 use crate::kernel::Key;
-use crate::models::{Ball, Collisions, Tally};
+use crate::models::{Ball, Barrier, Collisions, Tally};
 use crate::scenario::Summary;
 use crate::scenario::labels::Labels;
 use crate::scenario::settings::{Bodies, CollisionSettings};
@@ -62,7 +62,14 @@ impl<const D: usize> Cast<D> for Collisions<D> {
     fn new(settings: &Bodies, _seed: u64, start: &Start<D>) -> Self {
         let CollisionSettings { restitution, wall_restitution, contact_time } = settings.collisions;
         let restitution = [restitution, wall_restitution];
-        Self::new(start.space, &start.particles, restitution, contact_time, settings.measure_from)
+        Self::among(
+            start.surroundings.clone(),
+            start.space,
+            &start.particles,
+            restitution,
+            contact_time,
+            settings.measure_from,
+        )
     }
 
     fn collisions(&self) -> &Self {
@@ -82,12 +89,14 @@ impl<const D: usize> Cast<D> for Collisions<D> {
     }
 
     fn happenings(key: Key, _: &Self::Report, tell: &mut dyn FnMut(Happening)) {
-        tell(match Meeting::of(key) {
-            Some(Meeting { bodies: [a, b], .. }) => Happening::Collision { a, b },
-            None => {
-                let face = Self::wall_of(key);
-                Happening::Wall { body: key.subject(), axis: face.axis(), upper: face.is_upper() }
+        let body = key.subject();
+        match (Meeting::of(key), Barrier::of(key)) {
+            (Some(Meeting { bodies: [a, b], .. }), _) => tell(Happening::Collision { a, b }),
+            (_, Some(Barrier::Wall(face))) => {
+                tell(Happening::Wall { body, axis: face.axis(), upper: face.is_upper() });
             }
-        })
+            (_, Some(Barrier::Obstacle(obstacle))) => tell(Happening::Obstacle { body, obstacle }),
+            (None, None) => {}
+        }
     }
 }

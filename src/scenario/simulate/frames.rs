@@ -81,8 +81,10 @@ impl<'a, M: Cast<D>, const D: usize> Camera<'a, M, D> {
         audience: &mut impl Audience,
     ) {
         let Some(spectator) = audience.spectator() else { return };
+        let scenery = self.model.collisions().surroundings().scenery.as_ref();
+        let obstacles = scenery.map_or(&[][..], |scenery| scenery.shapes());
         let exposure = self.expose(world.bodies(), None, time);
-        exposure.frame(self.space, labels).show_to(spectator, Vec::new());
+        exposure.frame(self.space, labels).show_to(spectator, obstacles, Vec::new());
     }
 
     /// Lends the paused world's frame at `time` to `then`.

@@ -6,6 +6,7 @@
 use std::f64::consts::PI;
 
 use super::cast::Cast;
+use crate::models::Surroundings;
 use crate::scenario::limits::LATEST_TIME;
 use crate::sector::World;
 use crate::space::{Boundary, Particle, Space, Vector};
@@ -18,6 +19,9 @@ const MOST_CROSSINGS: f64 = 3e6;
 /// It gives up on bodies that drift round a periodic box together, and close at under this share of
 /// that speed. A cooling gas comes to that, and each of its collisions then costs more than the last.
 const LEAST_CLOSING: f64 = 1e-3;
+/// In a thermostat it waits for no more redraws than this: of all the bodies together, which is some
+/// seconds of work, or of each if that is longer.
+const MOST_REDRAWS: [f64; 2] = [2e7, 1e4];
 
 pub(super) struct Patience<const D: usize> {
     boundary: [Boundary; D],
@@ -25,10 +29,19 @@ pub(super) struct Patience<const D: usize> {
     /// How far bodies may close on each other before it gives up.
     distance: f64,
     deadline: f64,
+    /// Whether obstacles or a thermostat turn bodies back, as walls do.
+    is_surrounded: bool,
+    /// The speed that a thermostat gives the heaviest body, and the least and the most that it waits.
+    thermal_speed: f64,
+    waits: [f64; 2],
 }
 
 impl<const D: usize> Patience<D> {
-    pub fn new(space: &Space<D>, particles: &[Particle<D>]) -> Self {
+    pub fn new(
+        space: &Space<D>,
+        particles: &[Particle<D>],
+        surroundings: &Surroundings<D>,
+    ) -> Self {
         let solid = particles.iter().filter(|particle| particle.radius > 0.0);
         let count = solid.clone().count() as f64;
         let diameter = 2.0 * solid.clone().map(|particle| particle.radius).sum::<f64>() / count;
@@ -40,7 +53,16 @@ impl<const D: usize> Patience<D> {
         let diagonal = size.norm();
         let furthest = (PATIENCE * free_path).min(MOST_CROSSINGS / count * diagonal);
         let distance = if pairs > 0.0 { furthest.max(PATIENCE * diagonal) } else { 0.0 };
-        Self { boundary: space.boundary, diagonal, distance, deadline: 0.0 }
+        let (mut thermal_speed, mut waits) = (0.0, [0.0, f64::INFINITY]);
+        if let Some(thermostat) = surroundings.thermostat.filter(|_| pairs > 0.0) {
+            let heaviest = particles.iter().map(|particle| particle.mass).fold(0.0, f64::max);
+            let redraws = (MOST_REDRAWS[0] / particles.len() as f64).max(MOST_REDRAWS[1]);
+            thermal_speed = (thermostat.temperature / heaviest).sqrt();
+            waits = [PATIENCE, redraws].map(|redraws| redraws / thermostat.rate);
+        }
+        let is_surrounded = surroundings.scenery.is_some() || surroundings.thermostat.is_some();
+        let boundary = space.boundary;
+        Self { boundary, diagonal, distance, deadline: 0.0, is_surrounded, thermal_speed, waits }
     }
 
     pub fn deadline(&self) -> f64 {
@@ -51,20 +73,22 @@ impl<const D: usize> Patience<D> {
     pub fn renew<M: Cast<D>>(&mut self, world: &World<M, D>) -> bool {
         let solid = world.bodies().map(|body| body.flight).filter(|flight| flight.radius > 0.0);
         let (low, high) = Vector::bounds(solid.map(|flight| flight.velocity));
-        let (mut closing, mut drift) = (0.0f64, 0.0f64);
+        let (mut closing, mut drift) = (self.thermal_speed, 0.0f64);
         for axis in 0..D {
             let speed = high[axis].max(-low[axis]);
             closing = closing.max(high[axis] - low[axis]);
             match self.boundary[axis] {
+                _ if self.is_surrounded => closing = closing.max(speed),
                 Boundary::Walls => closing = closing.max(speed),
                 Boundary::Periodic => drift = drift.max(speed),
                 Boundary::Open => {}
             }
         }
         // With no wall or period to turn them back, bodies run out of events by themselves.
-        let bounded = self.boundary != [Boundary::Open; D];
+        let bounded = self.boundary != [Boundary::Open; D] || self.is_surrounded;
         let end = if bounded {
-            M::collision_tally(&world.totals().tally).last_collision + self.distance / closing
+            let wait = (self.distance / closing).max(self.waits[0]).min(self.waits[1]);
+            M::collision_tally(&world.totals().tally).last_collision + wait
         } else {
             LATEST_TIME
         };

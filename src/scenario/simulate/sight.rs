@@ -5,7 +5,7 @@
 
 use super::Frame;
 use crate::scenario::labels::Labels;
-use crate::space::{Boundary, Particle, Space, Vector};
+use crate::space::{Boundary, Particle, Shape, Space, Vector};
 
 /// Looks at a run of bodies.
 pub(crate) trait Spectator: Send {
@@ -33,7 +33,6 @@ pub(crate) struct Sight<'a> {
 
 /// A shape, as it is drawn.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[allow(dead_code)]
 pub(crate) enum Outline {
     Ball {
         centre: Vector<3>,
@@ -46,8 +45,21 @@ pub(crate) enum Outline {
     },
 }
 
+impl Outline {
+    fn of<const D: usize>(shape: &Shape<D>) -> Self {
+        let (centre, halves) = (solid(shape.centre()), shape.halves());
+        let halves = [0, 1, 2].map(|axis| halves.get(axis).copied().map_or(Vector::ZERO, solid));
+        shape.as_ball().map_or(Self::Box { centre, halves }, |radius| Self::Ball { centre, radius })
+    }
+}
+
 impl<const D: usize> Frame<'_, D> {
-    pub fn show_to(&self, spectator: &mut dyn Spectator, sectors: Vec<Outline>) {
+    pub fn show_to(
+        &self,
+        spectator: &mut dyn Spectator,
+        obstacles: &[Shape<D>],
+        sectors: Vec<Outline>,
+    ) {
         let particle = |number: usize| {
             let Particle { position, velocity, radius, mass } = self.particles[number];
             Particle { position: solid(position), velocity: solid(velocity), radius, mass }
@@ -61,7 +73,7 @@ impl<const D: usize> Frame<'_, D> {
             population: self.particles.len(),
             particle: &particle,
             labels: self.labels,
-            obstacles: Vec::new(),
+            obstacles: obstacles.iter().map(Outline::of).collect(),
             sectors,
         });
     }

@@ -129,6 +129,7 @@ fn sample_of<'a, M: Cast<D>, const D: usize>(
 ) -> Sample<'a, D> {
     let Frame { time, space, particles, images, .. } = *frame;
     let Tally { collisions, last_event, .. } = *M::collision_tally(&world.totals().tally);
-    let kinetics = Kinetics::of(particles, space);
-    Sample { time, space, particles, images, kinetics, collisions, last_event }
+    let model = world.model().collisions();
+    let (kinetics, room) = (Kinetics::of(particles, model.keeps_momentum()), model.room());
+    Sample { time, space, room, particles, images, kinetics, collisions, last_event }
 }

@@ -5,8 +5,11 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::particle_file::{self, Defaults};
+use super::pattern;
 use super::roles::{self, Context};
 use super::space::{self, Dimensions};
+use super::surroundings::{self, Draft};
+use super::tile::Tile;
 use crate::Error;
 use crate::error::{figure, quoted};
 use crate::scenario::document::{Field, Table};
@@ -35,7 +38,8 @@ pub(super) fn read(
     let (body_tables, group_tables) = (root.tables("body")?, root.tables("group")?);
     let collisions = collisions(&root.table("collisions")?)?;
     let measure_from = measure_from(&root.table("measure")?, run, notes)?;
-    check_names(body_tables.iter().chain(&group_tables))?;
+    let obstacle_tables = root.tables("obstacle")?;
+    check_names(body_tables.iter().chain(&group_tables).chain(&obstacle_tables))?;
 
     let mut dimensions = Dimensions::of(&space_table)?;
     let singles = body_tables.iter().map(|table| body(table, &mut dimensions));
@@ -54,15 +58,53 @@ pub(super) fn read(
             .mend("add a [[body]], or a [[group]] with a file or a count of at least 1"));
     }
 
-    let mut files = groups.iter().filter_map(Group::file);
+    let drafts = obstacle_tables.iter().map(|table| Draft::read(table, &mut dimensions));
+    let drafts = drafts.collect::<Result<Vec<_>, _>>()?;
+    let tiles = group_tables.iter().map(|table| Tile::read(table, &mut dimensions));
+    let tiles = tiles.collect::<Result<Vec<_>, _>>()?;
+
+    let mut files = groups.iter().filter_map(|group| group.file().filter(|it| it.0.is_some()));
     let of_file = files.clone().next().map(|(_, file)| particle_file::dimensions(file));
     let count = dimensions.settle(of_file);
     files.try_for_each(|(_, file)| particle_file::check_dimensions(file, count, notes))?;
+    let stated = space::stated_box(&space_table, &mut dimensions)?;
+    for (group, tile) in groups.iter_mut().zip(&tiles) {
+        let Some(tile) = tile else { continue };
+        total -= group.count() as u64;
+        pattern::tile(group, tile, (stated, count), total)?;
+        total += group.count() as u64;
+    }
     let space = space::read(&space_table, &mut dimensions, &singles, &groups, notes)?;
+    let masses = mass_range(&singles, &groups);
+    let surroundings = Box::new(surroundings::read(root, &drafts, (&space, count), masses, run)?);
+    let trim = if count == 2 { pattern::trim::<2> } else { pattern::trim::<3> };
+    for (group, _) in groups.iter_mut().zip(&tiles).filter(|(_, tile)| tile.is_some()) {
+        trim(group, &space, &surroundings)?;
+    }
     let tables: Vec<_> = body_tables.iter().chain(&group_tables).collect();
     let context = Context::new(run, &space, &mut dimensions, folder);
     let (roles, code) = context.read(root, &tables, (&singles, &groups), notes)?;
-    Ok(Bodies { roles, code, dimensions: count, collisions, measure_from, space, singles, groups })
+    Ok(Bodies {
+        roles,
+        code,
+        dimensions: count,
+        collisions,
+        measure_from,
+        space,
+        singles,
+        groups,
+        surroundings,
+    })
+}
+
+/// The least and the greatest of the bodies' masses.
+fn mass_range(singles: &[Body], groups: &[Group]) -> [f64; 2] {
+    let of_groups = groups.iter().flat_map(|group| match group.file() {
+        Some((_, file)) => &file.masses[..],
+        None => std::slice::from_ref(&group.mass),
+    });
+    let masses = singles.iter().map(|body| &body.mass).chain(of_groups);
+    masses.fold([f64::INFINITY, 0.0], |[least, most], &mass| [least.min(mass), most.max(mass)])
 }
 
 fn collisions(table: &Table) -> Result<CollisionSettings, Error> {
@@ -91,7 +133,9 @@ fn check_names<'a>(tables: impl Iterator<Item = &'a Table<'a>>) -> Result<(), Er
         let name = field.text()?;
         if let Some(first) = owners.insert(name, &table.key) {
             let fault = format!("is a duplicate: {first} is also named {}", quoted(name));
-            return Err(field.refuse(fault).mend("give each body and group a name of its own"));
+            return Err(field
+                .refuse(fault)
+                .mend("give each body, group and obstacle a name of its own"));
         }
     }
     Ok(())
@@ -133,7 +177,8 @@ fn group(
     let temperature = table.number("temperature", TEMPERATURE)?.unwrap_or(DEFAULT_TEMPERATURE);
     let temperature = if table.get("move").is_some() { 0.0 } else { temperature };
     let radius = table.number("radius", RADIUS)?.unwrap_or(default_radius(table));
-    let members = members(table, folder, &Defaults { radius, mass, temperature }, notes)?;
+    let members =
+        members(table, folder, &Defaults { radius, mass, temperature }, dimensions, notes)?;
     let mass = match &members {
         Members::File { snapshot, .. } => particle_file::mean_mass(snapshot).unwrap_or(mass),
         _ => mass,
@@ -155,16 +200,22 @@ fn members(
     table: &Table,
     folder: &Path,
     defaults: &Defaults,
+    dimensions: &mut Dimensions,
     notes: &mut Vec<String>,
 ) -> Result<Members, Error> {
     table.exclude("file", "count")?;
     table.exclude("file", "place")?;
     table.exclude("count", "frame")?;
+    if let Some(field) = table.get("positions") {
+        let mut others = ["count", "file", "place", "frame"].into_iter();
+        others.try_for_each(|other| table.exclude("positions", other))?;
+        return pattern::listed(&field, defaults, dimensions);
+    }
     if let Some(field) = table.get("file") {
         let path = folder.join(field.text()?);
         let snapshot = particle_file::read(&path, table, defaults, notes)
             .map_err(|error| error.or_at(field.place()))?;
-        return Ok(Members::File { path, snapshot: Arc::new(snapshot) });
+        return Ok(Members::File { path: Some(path), snapshot: Arc::new(snapshot) });
     }
     let Some(count) = table.whole("count", 0, limits::MOST_BODIES)? else {
         return Err(Error::input(format!("{} has neither a count nor a file", table.key))

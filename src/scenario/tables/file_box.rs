@@ -68,7 +68,8 @@ pub(super) fn boundaries(
     let files = || groups.iter().filter_map(|group| Some(group.file()?.1));
     let Some(size) = size else {
         let note = "it has no box, so the space is open; space.size gives it one";
-        notes.extend(files().map(|file| format!("{}: {note}", file.source)));
+        let read = groups.iter().filter_map(Group::file).filter(|(path, _)| path.is_some());
+        notes.extend(read.map(|(_, file)| format!("{}: {note}", file.source)));
         return Ok([Boundary::Open; 3]);
     };
     let periodic = agreed(groups, axes, "boundary", |cell| cell.periodic)?;

@@ -8,11 +8,14 @@ mod measure;
 mod movement;
 mod output;
 mod particle_file;
+mod pattern;
 mod phold;
 mod roles;
 mod run;
 mod sensor;
 mod space;
+mod surroundings;
+mod tile;
 
 use std::path::Path;
 

@@ -9,7 +9,8 @@ use crate::scenario::settings::RunSettings;
 
 pub(super) fn read(root: &Table, run: &RunSettings) -> Result<Phold, Error> {
     let run_table = root.table("run")?;
-    let spatial = ["space", "collisions", "body", "group", "measure"].map(|key| root.get(key));
+    let spatial = ["space", "collisions", "body", "group", "obstacle", "thermostat", "measure"]
+        .map(|key| root.get(key));
     if let Some(field) = spatial.into_iter().chain([run_table.get("collisions")]).flatten().next() {
         return Err(field.refuse("means nothing to PHOLD, which has no bodies").mend("remove it"));
     }

@@ -65,6 +65,15 @@ impl Dimensions {
     }
 }
 
+/// The origin and the size of the box, if `[space]` itself gives its size.
+pub(super) fn stated_box(
+    table: &Table,
+    dimensions: &mut Dimensions,
+) -> Result<Option<[Triple; 2]>, Error> {
+    let origin = dimensions.vector(table, "origin", COMPONENT)?.unwrap_or_default();
+    Ok(dimensions.vector(table, "size", LENGTH)?.map(|size| [origin, size]))
+}
+
 pub(super) fn read(
     table: &Table,
     dimensions: &mut Dimensions,

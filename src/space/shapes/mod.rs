@@ -4,14 +4,17 @@
 //! thickness, and neither it nor a box has a rim. So all are convex, and a flight that is not
 //! closing on one when it departs never touches it.
 
+mod bins;
 mod impact;
 mod polytopes;
 mod rotation;
+mod scenery;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use impact::no_later;
 pub(crate) use rotation::Rotation;
+pub(crate) use scenery::{Image, Scenery};
 
 use super::Vector;
 
@@ -77,6 +80,11 @@ impl<const D: usize> Shape<D> {
     /// The radius of the least ball about the centre that holds the shape.
     pub fn bounding_radius(&self) -> f64 {
         self.half.norm() + self.radius
+    }
+
+    /// From the centre to the middles of the core's faces, one for each axis.
+    pub fn halves(&self) -> [Vector<D>; D] {
+        std::array::from_fn(|axis| self.rotation.0[axis] * self.half[axis])
     }
 
     /// Its radius, if it is a ball.

@@ -1,8 +1,8 @@
 use std::f64::consts::{FRAC_PI_2, FRAC_PI_4, SQRT_2, TAU};
 
-use super::{Rotation, Shape};
+use super::{Rotation, Scenery, Shape};
 use crate::random::Random;
-use crate::space::{Flight, Vector};
+use crate::space::{Boundary, Flight, Space, Vector};
 
 fn flight<const D: usize>(origin: [f64; D], velocity: [f64; D], radius: f64) -> Flight<D> {
     Flight { origin: Vector(origin), velocity: Vector(velocity), departure: 0.0, radius }
@@ -229,5 +229,96 @@ fn a_point_aimed_at_the_seams_of_a_turned_room_stays_inside() {
             body = bounce(&slabs, &body, |_| 1.0).unwrap();
             assert!(super::largest(turn.undo(body.origin)) < 1.0, "seed {seed}");
         }
+    }
+}
+
+/// The first contact in a span, and how many shapes were tried for it.
+fn first_found<const D: usize>(scenery: &Scenery<D>, flight: &Flight<D>, end: f64) -> (f64, u32) {
+    let (mut first, mut tried) = (f64::INFINITY, 0);
+    scenery.along(flight, [0.0, end], |number, image| {
+        let time = scenery.image(number, image).contact_time(flight);
+        (first, tried) = (time.filter(|&time| time <= end).unwrap_or(first).min(first), tried + 1);
+        first
+    });
+    (first, tried)
+}
+
+/// Small shapes in tight clumps, among a few large ones.
+fn the_index_finds_what_trying_every_shape_does<const D: usize>() {
+    let mut hits = 0;
+    for seed in 0..6 {
+        let random = &mut Random::from_seed(seed);
+        let mut boundary = [Boundary::Open; D];
+        boundary[0] = [Boundary::Periodic, Boundary::Walls][seed as usize % 2];
+        let space = Space { origin: Vector([-20.0; D]), size: Vector([40.0; D]), boundary };
+        let clumps = [0.03, 0.3, 8.0].map(|spread| (normal::<D>(random) * 9.0, spread));
+        let shapes = (0..900).map(|kind| {
+            let (shape, (middle, spread)) =
+                (any_shape::<D>(random, kind / 3), clumps[kind as usize % 3]);
+            let size = spread * if kind < 9 { 1.0 } else { 0.03 };
+            let centre = middle + shape.centre * spread;
+            Shape::new(centre, shape.rotation, shape.half * size, shape.radius * size)
+        });
+        let scenery = Scenery::new(space, shapes, 0.0).unwrap();
+        for trial in 0..300 {
+            let (middle, spread) = clumps[trial % 3];
+            let origin = middle + normal(random) * [spread, 9.0][trial / 3 % 2];
+            let aim = middle + normal(random) * spread - origin;
+            let radius = spread * [0.0, 0.1][trial / 6 % 2];
+            let body = flight(origin.0, (aim * (1.0 / aim.norm())).0, radius);
+            if !scenery.is_clear(origin, radius) {
+                continue;
+            }
+            let laps = if seed % 2 == 0 { -3..=3 } else { 0..=0 };
+            let images = laps.map(|lap| (super::unit::<D>(0) * f64::from(lap)).0);
+            let all = images.flat_map(|image| (0..900).map(move |number| (number, image)));
+            let times =
+                all.filter_map(|(number, image)| scenery.image(number, image).contact_time(&body));
+            let expected = times.filter(|&time| time <= 50.0).fold(f64::INFINITY, f64::min);
+            assert_eq!(first_found(&scenery, &body, 50.0).0, expected, "seed {seed}, {trial}");
+            hits += u32::from(expected.is_finite());
+        }
+    }
+    assert!(hits > 500, "{hits}");
+}
+
+#[test]
+fn the_index_misses_nothing() {
+    the_index_finds_what_trying_every_shape_does::<2>();
+    the_index_finds_what_trying_every_shape_does::<3>();
+}
+
+#[test]
+fn a_search_tries_no_more_shapes_among_thousands_even_with_one_far_off() {
+    let tried = |side: u32, outlier: Option<Shape<2>>| {
+        let size = Vector([f64::from(side); 2]);
+        let space = Space { origin: Vector::ZERO, size, boundary: [Boundary::Open; 2] };
+        let peg = |at: u32| Shape::ball(Vector([at / side, at % side].map(f64::from)), 0.3);
+        let scenery = Scenery::new(space, (0..side * side).map(peg).chain(outlier), 0.0).unwrap();
+        let middle = [f64::from(side / 2) + 0.5; 2];
+        let rays = (0..200).map(|turn| Rotation::by(turn.into()).apply(Vector([1.0, 0.0])));
+        rays.map(|ray| first_found(&scenery, &flight(middle, ray.0, 0.0), f64::INFINITY).1)
+            .sum::<u32>()
+    };
+    assert!(tried(100, None) < 200 * 8);
+    assert!(tried(100, Some(Shape::ball(Vector([1e6; 2]), 1.0))) < 200 * 8);
+}
+
+#[test]
+fn the_volume_of_shapes_leaves_out_overlaps_and_what_is_beyond_a_wall() {
+    let boundary = [Boundary::Periodic, Boundary::Walls];
+    let space = Space { origin: Vector::ZERO, size: Vector([10.0; 2]), boundary };
+    let square = |at, side| Shape::cuboid(Vector(at), Vector([side, 2.0]), Rotation::none());
+    let volume = |shapes: &[Shape<2>]| Scenery::new(space, shapes.to_vec(), 0.0).unwrap().volume();
+    assert_eq!(
+        volume(&[square([0.0, 5.0], 2.0), Shape::ball(Vector([5.0; 2]), 1.0)]),
+        4.0 + TAU / 2.0
+    );
+    for (shapes, expected) in [
+        (&[square([0.0, 5.0], 2.0), square([9.0, 6.0], 2.0)][..], 7.0),
+        (&[square([3.0, 5.0], 15.0)], 20.0),
+        (&[Shape::ball(Vector([5.0, 0.0]), 2.0)], TAU),
+    ] {
+        assert!((volume(shapes) / expected - 1.0).abs() < 2e-3, "{shapes:?}");
     }
 }

@@ -1,0 +1,205 @@
+//! Shapes that stand still in a space, with their periodic images.
+
+use std::sync::OnceLock;
+
+use super::bins::{Bins, Path};
+use super::{Shape, largest};
+use crate::space::{Boundary, Flight, Space, Vector};
+
+/// Searches reach further by this share of the coordinates, which is many times a skin.
+const SLACK: f64 = 1e-12;
+/// A search goes round a periodic box this many times at most. One that ends at the next cell never
+/// goes round twice.
+const MOST_LAPS: usize = 4096;
+/// Points that are tried to find how much the shapes overlap: in all, and at least for each.
+const SAMPLES: [usize; 2] = [1 << 17, 8];
+
+/// A shape's periodic image, in sides of the box along each axis.
+pub(crate) type Image<const D: usize> = [f64; D];
+
+/// Shapes by number, and an index of where they are.
+pub(crate) struct Scenery<const D: usize> {
+    space: Space<D>,
+    /// With their centres in a periodic box.
+    shapes: Vec<Shape<D>>,
+    bins: Bins<D>,
+    scale: f64,
+    volume: OnceLock<f64>,
+}
+
+impl<const D: usize> Scenery<D> {
+    /// Along a periodic axis no shape is longer than this many sides of the box.
+    pub const LONGEST: f64 = 4.0;
+
+    /// `None` if there are no shapes. `diameter` is that of most of the balls that will move among
+    /// them, and affects only speed.
+    pub fn new(
+        space: Space<D>,
+        shapes: impl IntoIterator<Item = Shape<D>>,
+        diameter: f64,
+    ) -> Option<Self> {
+        let wrapped = |shape: Shape<D>| shape.translated(space.wrap(shape.centre) - shape.centre);
+        let mut shapes: Vec<_> = shapes.into_iter().map(wrapped).collect();
+        let far = Vector::<D>::from_fn(|axis| space.origin[axis].abs() + space.size[axis]);
+        let periodic = (0..D).filter(|&axis| space.boundary[axis] == Boundary::Periodic);
+        // Wrapping rounds a position as the box's far face does.
+        let least = periodic.map(|axis| far[axis]).fold(0.0, f64::max);
+        let scale = shapes.iter().map(Shape::scale).fold(least, f64::max);
+        // Those in the box share a skin, which one vast shape beyond it does not thicken.
+        let shared = scale.min(3.0 * largest(far));
+        shapes.iter_mut().for_each(|shape| *shape = shape.at_scale(shared));
+        let bins = (!shapes.is_empty()).then(|| Bins::new(&shapes, diameter))?;
+        Some(Self { space, shapes, bins, scale, volume: OnceLock::new() })
+    }
+
+    pub fn shapes(&self) -> &[Shape<D>] {
+        &self.shapes
+    }
+
+    /// The least and the greatest coordinates of the shapes.
+    pub fn corners(&self) -> [Vector<D>; 2] {
+        self.bins.corners
+    }
+
+    #[inline(always)]
+    pub fn image(&self, number: u32, image: Image<D>) -> Shape<D> {
+        let shape = &self.shapes[number as usize];
+        if image == [0.0; D] { *shape } else { shape.translated(self.offset(image)) }
+    }
+
+    /// Visits each image of a shape that a flight touches in a span of time, and some others, perhaps
+    /// more than once. `visit` returns the time after which there is no need to look.
+    pub fn along(
+        &self,
+        flight: &Flight<D>,
+        [mut start, mut end]: [f64; 2],
+        mut visit: impl FnMut(u32, Image<D>) -> f64,
+    ) {
+        let bins = &self.bins;
+        let (velocity, speed) = (flight.velocity, largest(flight.velocity));
+        let is_periodic = |axis: &usize| self.space.boundary[*axis] == Boundary::Periodic;
+        let rates =
+            (0..D).filter(is_periodic).map(|axis| velocity[axis].abs() / self.space.size[axis]);
+        let lap = rates.fold(0.0, f64::max).recip();
+        for _ in 0..MOST_LAPS {
+            let origin = flight.position_at(start);
+            // The last term is for a contact whose time was rounded down.
+            let pad = flight.radius
+                + SLACK * (self.scale + largest(flight.origin) + largest(origin))
+                + 4.0 * f64::EPSILON * start * speed;
+            let path = Path { origin, velocity, from: 0.0, to: lap.min(end - start), pad };
+            let path = Path { to: path.to.min(f64::MAX), ..path };
+            self.each_image(path.corners(), bins.corners, |image| {
+                // A large shape is in many cells.
+                let mut recent = [u32::MAX; 16];
+                let (origin, to) = (origin - self.offset(image), path.to.min(end - start));
+                bins.sweep(Path { origin, to, ..path }, &mut |number| {
+                    if std::mem::replace(&mut recent[number as usize % 16], number) != number {
+                        end = end.min(visit(number, image));
+                    }
+                    end - start
+                });
+            });
+            start += lap;
+            if start >= end {
+                return;
+            }
+        }
+    }
+
+    /// Visits each image of a shape that a ball at rest touches, and some others, perhaps twice.
+    pub fn near(&self, centre: Vector<D>, radius: f64, mut visit: impl FnMut(u32, Shape<D>)) {
+        let ball = Flight { origin: centre, velocity: Vector::ZERO, departure: 0.0, radius };
+        self.along(&ball, [0.0; 2], |number, image| {
+            visit(number, self.image(number, image));
+            0.0
+        });
+    }
+
+    /// Whether a ball overlaps no shape, and is to one side of each.
+    pub fn is_clear(&self, centre: Vector<D>, radius: f64) -> bool {
+        let mut clear = true;
+        self.near(centre, radius, |_, shape| {
+            clear &= shape.distance(centre) >= radius && !shape.is_astride(centre);
+        });
+        clear
+    }
+
+    /// How much of the box the shapes fill. It is exact unless they overlap each other or a face that
+    /// is not periodic; what they lose by that is estimated.
+    pub fn volume(&self) -> f64 {
+        let solid = || (0..).zip(&self.shapes).filter(|(_, shape)| shape.volume() > 0.0);
+        let samples = (SAMPLES[0] / solid().count().max(1)).max(SAMPLES[1]);
+        *self
+            .volume
+            .get_or_init(|| solid().map(|(number, _)| self.own_volume(number, samples)).sum())
+    }
+
+    /// The volume of what is in the box and in one shape, but in no earlier shape or image.
+    fn own_volume(&self, number: u32, samples: usize) -> f64 {
+        // Steps by the powers of this share of a side cover a box evenly (Roberts's sequence).
+        let share = if D == 2 { 0.754_877_666_246_693 } else { 0.819_172_513_396_164 };
+        let steps = [share, share * share, share * share * share];
+        let shape = &self.shapes[number as usize];
+        let whole @ (mut low, mut high) = shape.bounds();
+        for axis in (0..D).filter(|&axis| self.space.boundary[axis] != Boundary::Periodic) {
+            low[axis] = low[axis].max(self.space.origin[axis]);
+            high[axis] =
+                high[axis].min(self.space.origin[axis] + self.space.size[axis]).max(low[axis]);
+        }
+        let (mut inside, mut own) = (0.0, 0.0);
+        for step in (1..=samples).map(|step| (step + samples * number as usize) as f64) {
+            let point = Vector::from_fn(|axis| {
+                low[axis] + (high[axis] - low[axis]) * (step * steps[axis]).fract()
+            });
+            if shape.distance(point) < 0.0 {
+                let mut is_own = true;
+                self.near(point, 0.0, |other, image| {
+                    let is_earlier = (other, image.centre.0) < (number, shape.centre.0);
+                    is_own &= !(is_earlier && image.distance(point) < 0.0);
+                });
+                (inside, own) = (inside + 1.0, own + f64::from(is_own));
+            }
+        }
+        match whole == (low, high) {
+            true if inside == own => shape.volume(),
+            true => shape.volume() * own / inside,
+            false => (high - low).0.iter().product::<f64>() * own / samples as f64,
+        }
+    }
+
+    #[inline(always)]
+    fn offset(&self, image: Image<D>) -> Vector<D> {
+        Vector::from_fn(|axis| self.space.size[axis] * image[axis])
+    }
+
+    /// Visits the images of the box between the `held` corners that meet the `sought` one.
+    #[inline(always)]
+    fn each_image(
+        &self,
+        sought: [Vector<D>; 2],
+        held: [Vector<D>; 2],
+        mut visit: impl FnMut(Image<D>),
+    ) {
+        let (mut first, mut last) = ([0.0; D], [0.0; D]);
+        for axis in (0..D).filter(|&axis| self.space.boundary[axis] == Boundary::Periodic) {
+            let side = self.space.size[axis];
+            let (least, most) = (sought[0][axis] - held[1][axis], sought[1][axis] - held[0][axis]);
+            if least <= -side || most >= side {
+                first[axis] = (least / side).ceil();
+                // Only a clock too coarse to place the body in the box makes more.
+                last[axis] = (most / side).floor().min(first[axis] + 4.0 * Self::LONGEST);
+                if first[axis] > last[axis] || last[axis] + 1.0 == last[axis] {
+                    return;
+                }
+            }
+        }
+        let mut image = first;
+        loop {
+            visit(image);
+            let Some(axis) = (0..D).find(|&axis| image[axis] < last[axis]) else { return };
+            image[axis] += 1.0;
+            image[..axis].copy_from_slice(&first[..axis]);
+        }
+    }
+}
