@@ -12,12 +12,14 @@
 //! ```
 //!
 //! A model with no space is a [`Network`] of [`LogicalProcess`]es. It runs on the same Time Warp
-//! kernel, with no rollback code of its own.
+//! kernel, with no rollback code of its own. So does a model of your own moving objects: see
+//! [`modelling`].
 
 mod error;
 mod formats;
 mod kernel;
 mod measure;
+pub mod modelling;
 mod models;
 mod random;
 mod report;

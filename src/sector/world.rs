@@ -37,6 +37,17 @@ impl<'m, M: Model<D>, const D: usize> World<'m, M, D> {
         bodies: Vec<Body<M::State, D>>,
         division: Division,
     ) -> Self {
+        Self::paused(model, space, bodies, division, Key::FIRST)
+    }
+
+    /// The same for bodies whose events before `at` have run.
+    pub fn paused(
+        model: &'m M,
+        space: Space<D>,
+        bodies: Vec<Body<M::State, D>>,
+        division: Division,
+        at: Key,
+    ) -> Self {
         let retired = Totals {
             tally: model.new_tally(),
             effort: Effort::default(),
@@ -51,7 +62,7 @@ impl<'m, M: Model<D>, const D: usize> World<'m, M, D> {
             retired,
             logbook: None,
         };
-        world.build(bodies, Key::FIRST);
+        world.build(bodies, at);
         world
     }
 

@@ -6,9 +6,13 @@ use super::{Vector, per_axis};
 
 /// What lies at the two ends of one axis.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Boundary {
+#[non_exhaustive]
+pub enum Boundary {
+    /// What leaves by one face comes in by the other.
     Periodic,
+    /// Bodies bounce off both faces.
     Walls,
+    /// Bodies fly on.
     Open,
 }
 

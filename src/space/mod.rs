@@ -16,7 +16,8 @@ mod shapes;
 mod spread;
 mod vector;
 
-pub(crate) use boundary::{Boundary, Space, ball_volume};
+pub use boundary::Boundary;
+pub(crate) use boundary::{Space, ball_volume};
 pub(crate) use capsule::Capsule;
 pub(crate) use contact::{Contact, Shift};
 pub(crate) use flight::{Flight, Line};
@@ -25,4 +26,5 @@ pub(crate) use pairs::{Earliest, Instructions, PADDING, PairTests, Sketch, Sketc
 pub(crate) use particle::Particle;
 pub(crate) use partition::Partition;
 pub(crate) use shapes::{Image, Rotation, Scenery, Shape, no_later};
-pub(crate) use vector::{Vector, per_axis};
+pub use vector::Vector;
+pub(crate) use vector::per_axis;

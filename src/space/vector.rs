@@ -20,40 +20,44 @@ pub(crate) fn per_axis<T: Copy + Default, const D: usize>(
 /// A point, a displacement or a velocity.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[repr(transparent)]
-pub(crate) struct Vector<const D: usize>(pub [f64; D]);
+pub struct Vector<const D: usize>(pub [f64; D]);
 
 impl<const D: usize> Vector<D> {
+    /// The origin, or rest.
     pub const ZERO: Self = Self([0.0; D]);
 
     #[inline(always)]
-    pub fn from_fn(component: impl FnMut(usize) -> f64) -> Self {
+    pub(crate) fn from_fn(component: impl FnMut(usize) -> f64) -> Self {
         Self(per_axis(component))
     }
 
+    /// The scalar product.
     #[inline(always)]
     pub fn dot(self, other: Self) -> f64 {
         (1..D).fold(self[0] * other[0], |sum, axis| sum + self[axis] * other[axis])
     }
 
+    /// The square of its length.
     #[inline(always)]
     pub fn norm_squared(self) -> f64 {
         self.dot(self)
     }
 
-    pub fn min(self, other: Self) -> Self {
+    pub(crate) fn min(self, other: Self) -> Self {
         Self::from_fn(|axis| self[axis].min(other[axis]))
     }
 
-    pub fn max(self, other: Self) -> Self {
+    pub(crate) fn max(self, other: Self) -> Self {
         Self::from_fn(|axis| self[axis].max(other[axis]))
     }
 
     /// The least and the greatest components of these vectors; with none, they are infinite.
-    pub fn bounds(vectors: impl Iterator<Item = Self>) -> (Self, Self) {
+    pub(crate) fn bounds(vectors: impl Iterator<Item = Self>) -> (Self, Self) {
         let none = (Self([f64::INFINITY; D]), Self([f64::NEG_INFINITY; D]));
         vectors.fold(none, |(low, high), vector| (low.min(vector), high.max(vector)))
     }
 
+    /// Its length.
     pub fn norm(self) -> f64 {
         self.norm_squared().sqrt()
     }
@@ -84,6 +88,12 @@ impl<const D: usize> Vector<D> {
     /// Three components, of which the last is 0 in two dimensions.
     pub fn triple(self) -> [f64; 3] {
         per_axis(|axis| if axis < D { self[axis] } else { 0.0 })
+    }
+}
+
+impl<const D: usize> From<[f64; D]> for Vector<D> {
+    fn from(components: [f64; D]) -> Self {
+        Self(components)
     }
 }
 
