@@ -5,7 +5,7 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use super::csv::Table;
+use super::csv::{Splitter, Table};
 use super::text::{Lines, parse_number};
 use crate::error::{figure, quoted};
 use crate::{Error, Trial, Trials};
@@ -16,8 +16,8 @@ const SEPARATORS: [u8; 5] = *b",;\t| ";
 /// Lines of titles and comments above the header.
 const MOST_TITLE_LINES: usize = 100;
 const LONGEST_LINE: usize = 1 << 16;
-/// Room for the most trials, at full precision.
-const MOST_BYTES: usize = 1 << 28;
+/// Room for the most trials, with empty rows between them.
+const MOST_LINES: usize = 4 * Trials::MOST;
 /// How people and programs write that there is no time.
 const NEVER: [&str; 10] = ["", "-", "never", "none", "null", "na", "n/a", "#n/a", "nan", "inf"];
 
@@ -31,37 +31,19 @@ impl Trials {
         let name = path.as_ref().display();
         let mut lines = Lines::open(path.as_ref(), LONGEST_LINE)?;
         let mut layout = Layout::find(&mut lines).map_err(|error| error.or_at(&name))?;
-        let header_line = lines.number();
-        let mut text = String::new();
-        while lines.advance()? {
-            if text.len() > MOST_BYTES {
-                return Err(Error::input(format!(
-                    "the file is over the limit of {MOST_BYTES} bytes"
-                ))
-                .at(lines.place())
-                .mend("fit a sample of the trials"));
-            }
-            let is_comment = lines.line().starts_with('#') && !lines.line().starts_with("#N/A");
-            text.extend([if is_comment { "" } else { lines.line() }, "\n"]);
-        }
-
+        let mut splitter = Splitter::new(layout.separator);
         let mut trials = range.map(Trials::new).transpose()?;
-        let mut reader = reader(&text, layout.separator);
-        let mut record = csv::StringRecord::new();
-        while reader
-            .read_record(&mut record)
-            .map_err(|it| Error::input(it.to_string()).at(&name))?
-        {
-            let breaks = record.as_slice().matches('\n').count();
-            let line = header_line + reader.position().line() as usize - 1 - breaks;
-            let at_end = reader.position().byte() as usize == text.len();
-            if at_end && record.as_slice().ends_with('\n') {
-                return Err(Error::input("a quotation mark is never closed")
-                    .at(format!("{name}:{}", line + 1))
-                    .mend("close it, or remove it"));
+        while lines.advance()? {
+            if lines.number() > MOST_LINES {
+                return Err(Error::input(format!("the file has over {MOST_LINES} lines"))
+                    .at(lines.place())
+                    .mend("fit a sample of the trials"));
             }
-            let added = layout.add(&fields(&record, layout.separator), &mut trials);
-            added.map_err(|error| error.at(format!("{name}:{line}")))?;
+            if !lines.line().starts_with('#') || lines.line().starts_with("#N/A") {
+                splitter.take(&mut lines)?;
+                let added = layout.add(&fields(&splitter, layout.separator), &mut trials);
+                added.map_err(|error| error.at(lines.place()))?;
+            }
         }
         let mut trials = trials.ok_or_else(|| {
             Error::input("the file has no trials").at(&name).mend("give a row for each pass")
@@ -92,14 +74,9 @@ impl Trials {
     }
 }
 
-fn reader(text: &str, separator: u8) -> csv::Reader<&[u8]> {
-    let mut builder = csv::ReaderBuilder::new();
-    builder.has_headers(false).flexible(true).delimiter(separator).from_reader(text.as_bytes())
-}
-
-fn fields(record: &csv::StringRecord, separator: u8) -> Vec<&str> {
-    let fields = record.iter().filter(|field| separator != b' ' || !field.is_empty());
-    fields.map(|field| field.trim().trim_matches('"')).collect()
+fn fields(splitter: &Splitter, separator: u8) -> Vec<&str> {
+    let fields = splitter.fields.iter().filter(|field| separator != b' ' || !field.is_empty());
+    fields.map(|field| field.trim_matches('"')).collect()
 }
 
 /// `Miss distance (km)` is `miss_distance`.
@@ -149,9 +126,9 @@ impl Layout {
     }
 
     fn of(line: &str, separator: u8) -> Self {
-        let line = line.trim_start_matches(['#', ' ']);
-        let record = reader(line, separator).records().flatten().next().unwrap_or_default();
-        let names: Vec<_> = fields(&record, separator).into_iter().map(column_name).collect();
+        let mut splitter = Splitter::new(separator);
+        splitter.feed(line.trim_start_matches(['#', ' ']));
+        let names: Vec<_> = fields(&splitter, separator).into_iter().map(column_name).collect();
         let places = COLUMNS.map(|column| names.iter().position(|name| name == column));
         Self { separator, names, places, mark: None }
     }

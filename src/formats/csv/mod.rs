@@ -7,7 +7,7 @@ mod read;
 
 use std::io::{self, Write};
 
-pub(super) use read::Sheet;
+pub(super) use read::{Sheet, Splitter};
 
 use super::Scene;
 

@@ -105,15 +105,7 @@ impl Sheet {
             if lines.line().starts_with('#') && self.columns.is_number(0) {
                 continue;
             }
-            let first = lines.number();
-            self.splitter.begin();
-            while !self.splitter.feed(lines.line()) {
-                if self.splitter.written[0] > LONGEST_LINE || !lines.advance()? {
-                    return Err(Error::input("a quote is never closed")
-                        .at(format!("{}:{first}", lines.name()))
-                        .mend("close it, and double any quote within a field"));
-                }
-            }
+            self.splitter.take(lines)?;
             if self.splitter.filled() > 0 {
                 return self.settle_decimal_marks(lines).map(|()| true);
             }
@@ -154,7 +146,7 @@ fn unquote(text: &str) -> String {
 }
 
 /// Splits lines into the fields of a record, which spans several if a quoted field does.
-struct Splitter {
+pub(in crate::formats) struct Splitter {
     separator: u8,
     parser: csv_core::Reader,
     bytes: Vec<u8>,
@@ -162,22 +154,36 @@ struct Splitter {
     /// How much of `bytes` and `ends` is in use.
     written: [usize; 2],
     /// Of the last whole record, trimmed.
-    fields: Vec<String>,
+    pub fields: Vec<String>,
 }
 
 impl Splitter {
-    fn new(separator: u8) -> Self {
+    pub fn new(separator: u8) -> Self {
         let parser = ReaderBuilder::new().delimiter(separator).build();
         Self { separator, parser, bytes: vec![], ends: vec![], written: [0; 2], fields: vec![] }
     }
 
-    fn begin(&mut self) {
+    /// Splits the record that begins on the present line.
+    pub fn take(&mut self, lines: &mut Lines) -> Result<(), Error> {
+        let first = lines.number();
+        self.begin();
+        while !self.feed(lines.line()) {
+            if self.written[0] > LONGEST_LINE || !lines.advance()? {
+                return Err(Error::input("a quote is never closed")
+                    .at(format!("{}:{first}", lines.name()))
+                    .mend("close it, and double any quote within a field"));
+            }
+        }
+        Ok(())
+    }
+
+    pub fn begin(&mut self) {
         self.parser.reset();
         self.written = [0; 2];
     }
 
     /// Takes one more line, and tells whether the record is whole.
-    fn feed(&mut self, line: &str) -> bool {
+    pub fn feed(&mut self, line: &str) -> bool {
         let [bytes, ends] = &mut self.written;
         self.bytes.resize(self.bytes.len().max(*bytes + line.len() + 2), 0);
         self.ends.resize(self.ends.len().max(*ends + line.len() + 2), 0);
