@@ -11,7 +11,7 @@ const SIDE: f64 = 60.0;
 const OFF: u8 = 0;
 const ON: u8 = 1;
 /// The heater is on for this long, and then off for as long.
-const SPELL: f64 = 50.0;
+const SPELL: f64 = 10.0;
 
 #[derive(Clone)]
 struct Heater {

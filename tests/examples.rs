@@ -14,7 +14,7 @@ fn the_fluid_warms_towards_the_obstacle_and_only_while_that_is_on() {
     for spells in temperatures.windows(3).step_by(2) {
         assert!(spells[0] < spells[1] && (spells[2] - spells[1]).abs() < 1e-12, "{temperatures:?}");
     }
-    assert!((3.0..4.4).contains(&temperatures[6]), "{temperatures:?}");
+    assert!((2.5..4.0).contains(&temperatures[6]), "{temperatures:?}");
 }
 
 #[test]
