@@ -141,8 +141,6 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
     /// come within reach, which their flights alone tell.
     #[inline(always)]
     fn try_gathered(&mut self, first: &mut First, only_beyond: Option<Face>) {
-        /// Far more than rounding, as a share of a coordinate or of a squared distance.
-        const SLACK: f64 = 1e-12;
         let (slot, now) = (first.slot, first.floor.time());
         let (record, flight) = (self.roster.record(slot), self.roster.body(slot).flight);
         let index = record.spot.index as usize;
@@ -157,19 +155,12 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
             - PADDING;
         first.tested += count as u64;
         let (space, here) = (&self.region.map.grid.space, flight.position_at(now));
-        let far = here.0.iter().fold(0.0, |sum, x| sum + x.abs());
-        let reach = 1.001 * self.region.map.sizes.reach + SLACK * far;
+        let reach = padded(self.region.map.sizes.reach, here);
         for &other in &self.cells.gathered()[..count] {
             let theirs = self.roster.lines[other as usize].flight::<D>();
             let apart = here - theirs.position_at(now);
             let image = space.image_of(apart);
-            let apart = apart - Vector::from_fn(|axis| space.size[axis] * image[axis]);
-            let velocity = flight.velocity - theirs.velocity;
-            let (gap, closing) =
-                ((1.0 - SLACK) * apart.norm_squared() - reach * reach, apart.dot(velocity));
-            if (gap <= 0.0)
-                | ((closing < 0.0) & (gap * velocity.norm_squared() <= closing * closing))
-            {
+            if comes_within(reach, apart - space.shift(image), flight.velocity - theirs.velocity) {
                 self.try_pair(first, other, image);
             }
         }
@@ -182,18 +173,25 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
             first.tested += 1;
             return self.try_pair(first, other, [0.0; D]);
         }
-        let [a, b] = slots.map(|slot| self.roster.body(slot));
-        let strides = slots.into_iter().filter(|&slot| self.is_wide(slot));
-        let strides: f64 = strides.map(|slot| self.stride(self.roster.body(slot))).sum();
-        let reach = self.model.reach(a).max(self.model.reach(b)) + strides;
-        let now = first.floor.time();
-        let apart = a.flight.position_at(now) - b.flight.position_at(now);
+        let ([a, b], space) = (slots.map(|slot| self.roster.body(slot)), &map.grid.space);
+        let (now, reach) = (first.floor.time(), self.model.reach(a).max(self.model.reach(b)));
+        let here = a.flight.position_at(now);
+        let apart = here - b.flight.position_at(now);
         // The nearest is always tried, since covers may meet however far apart the centres are.
-        let nearest = |axis: usize| 0.500_001 * map.grid.space.size[axis];
-        let reach = Vector::from_fn(|axis| (map.travel[axis] + reach).max(nearest(axis)));
-        map.grid.images_within(apart, reach, |image| {
-            first.tested += 1;
-            self.try_pair(first, other, image)
+        let nearest = space.image_of(apart);
+        first.tested += 1;
+        self.try_pair(first, other, nearest);
+        let travel = |slot: Slot| match self.is_wide(slot) {
+            true => Vector([self.stride(self.roster.body(slot)); D]),
+            false => map.travel * 0.5,
+        };
+        let (bounds, reach) =
+            (travel(slots[0]) + travel(slots[1]) + Vector([reach; D]), padded(reach, here));
+        map.grid.images_within(apart, bounds, |image| {
+            let velocity = a.flight.velocity - b.flight.velocity;
+            if image != nearest && comes_within(reach, apart - space.shift(image), velocity) {
+                self.try_pair(first, other, image);
+            }
         });
     }
 
@@ -217,6 +215,23 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
             (first.prospect, first.partner) = (prospect, other);
         }
     }
+}
+
+/// Far more than rounding, as a share of a coordinate or of a squared distance.
+const SLACK: f64 = 1e-12;
+
+/// A reach, with room for the rounding of positions about `here`.
+#[inline(always)]
+fn padded<const D: usize>(reach: f64, here: Vector<D>) -> f64 {
+    1.001 * reach + SLACK * here.0.iter().fold(0.0, |sum, x| sum + x.abs())
+}
+
+/// Whether two bodies are within reach, or will be if they keep their velocities.
+#[inline(always)]
+fn comes_within<const D: usize>(reach: f64, apart: Vector<D>, velocity: Vector<D>) -> bool {
+    let (gap, closing) =
+        ((1.0 - SLACK) * apart.norm_squared() - reach * reach, apart.dot(velocity));
+    (gap <= 0.0) | ((closing < 0.0) & (gap * velocity.norm_squared() <= closing * closing))
 }
 
 /// The neighbours of one of a sector's own bodies.

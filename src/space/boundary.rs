@@ -62,6 +62,12 @@ impl<const D: usize> Space<D> {
         })
     }
 
+    /// The displacement by so many periods along each axis.
+    #[inline(always)]
+    pub fn shift(&self, image: [f64; D]) -> Vector<D> {
+        Vector::from_fn(|axis| self.size[axis] * image[axis])
+    }
+
     /// The shortest of the periodic images of a displacement.
     #[inline(always)]
     pub fn nearest_image(&self, mut apart: Vector<D>) -> Vector<D> {

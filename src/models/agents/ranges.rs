@@ -45,7 +45,7 @@ impl<const D: usize> Agents<D> {
     #[inline]
     pub(super) fn next_change(&self, bodies: [View<D>; 2], image: [f64; D]) -> Option<Prospect> {
         let (pair, mut first) = (Pair::new(self, bodies), None::<Key>);
-        let shift = Vector::from_fn(|axis| self.space.size[axis] * image[axis]);
+        let shift = self.space.shift(image);
         pair.each_ring(|ring| first = first.into_iter().chain(pair.next(ring, shift)).min());
         Some(Prospect { key: first?, writes: pair.writes() })
     }
@@ -231,8 +231,7 @@ impl<'a, const D: usize> Pair<'a, D> {
     #[inline]
     fn nearest_shift(&self, time: f64) -> Vector<D> {
         let ([a, b], space) = (self.bodies.map(|body| body.flight), &self.model.space);
-        let image = space.image_of(a.position_at(time) - b.position_at(time));
-        Vector::from_fn(|axis| space.size[axis] * image[axis])
+        space.shift(space.image_of(a.position_at(time) - b.position_at(time)))
     }
 
     #[inline]

@@ -20,8 +20,7 @@ impl<const D: usize> Collisions<D> {
         let near = self.space.separation(a, b, shift) * [1.0, -1.0][free];
         // The pusher's flight stays, so this is the separation that the next contact test will find.
         let apart = flight.origin - pusher.position_at(time);
-        let image = self.space.image_of(apart - near);
-        let apart = apart - Vector::from_fn(|axis| self.space.size[axis] * image[axis]);
+        let apart = apart - self.space.shift(self.space.image_of(apart - near));
 
         let closing = |velocity: Vector<D>| apart.dot(velocity - pusher.velocity);
         let restitution = if self.is_elastic(&body, time) { 1.0 } else { self.restitution };

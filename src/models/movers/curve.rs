@@ -14,6 +14,9 @@ const MOST_CHORDS: f64 = 10_000.0;
 /// A goal within this angle of the heading, or of its opposite, is taken to be on that line.
 const IN_LINE: f64 = 1e-9;
 
+/// A stretch under this share of a move is rounding. Its chord's velocity would mean nothing.
+const SLIVER: f64 = 1e-9;
+
 /// How a mover can move. Where a limit is `None`, it changes its speed or heading at once.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Kinematics {
@@ -51,12 +54,12 @@ impl Kinematics {
         for (end, speeds) in stretches.into_iter().filter(|&(end, _)| end > 0.0) {
             // The end of the arc may part a stretch in two.
             let (first, length) = (flown, end - flown);
-            for until in [track.arc.min(end), end] {
-                if until > flown {
+            for until in [track.arc.min(end), end].map(|along| track.snapped(along)) {
+                if until > flown + SLIVER * track.length {
                     let speed_at = |along: f64| match speeds {
                         [from, to] if from == to => from,
                         [from, to] => {
-                            let share = (along - first) / length;
+                            let share = ((along - first) / length).min(1.0);
                             (from * from * (1.0 - share) + to * to * share).sqrt()
                         }
                     };
@@ -105,11 +108,12 @@ impl Kinematics {
         [first, last]: [f64; 2],
     ) {
         let duration = 2.0 * (to - from) / (first + last);
-        if first == last && to > track.arc {
+        let is_straight = (from + to) / 2.0 > track.arc;
+        if first == last && is_straight {
             return course.add(track.heading(to) * first, duration, track.point(to));
         }
         let (along, fastest) = ((last - first) / duration, first.max(last));
-        let across = if to > track.arc { 0.0 } else { fastest * fastest / track.radius };
+        let across = if is_straight { 0.0 } else { fastest * fastest / track.radius };
         let chords = duration * (libm::hypot(along, across) / (8.0 * self.tolerance)).sqrt();
         let chords = chords.ceil().clamp(1.0, MOST_CHORDS) as u32;
         let step = duration / f64::from(chords);
@@ -170,6 +174,10 @@ impl<const D: usize> Track<D> {
             arc: radius * angle,
             length: radius * angle + run,
         }
+    }
+
+    fn snapped(&self, along: f64) -> f64 {
+        if along > (1.0 - 2.0 * SLIVER) * self.length { self.length } else { along }
     }
 
     fn point(&self, along: f64) -> Vector<D> {
