@@ -12,7 +12,11 @@ const HUGE_PAGE: usize = 2 << 20;
 /// Starts to bring `items[index]` into the cache. An index out of range is harmless.
 #[inline(always)]
 pub(crate) fn prefetch<T>(items: &[T], index: usize) {
-    let address = items.as_ptr().wrapping_add(index);
+    prefetch_at(items.as_ptr().wrapping_add(index));
+}
+
+#[inline(always)]
+fn prefetch_at<T>(address: *const T) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: a prefetch is only a hint: it never faults, whatever the address.
     unsafe {
@@ -25,6 +29,13 @@ pub(crate) fn prefetch<T>(items: &[T], index: usize) {
         std::arch::asm!("prfm pldl1keep, [{}]", in(reg) address, options(nostack, readonly, preserves_flags));
     }
     let _ = address;
+}
+
+/// The same for every line of an item that has several.
+#[inline(always)]
+pub(crate) fn prefetch_whole<T>(items: &[T], index: usize) {
+    let lines = items.as_ptr().wrapping_add(index).cast::<[u8; 64]>();
+    (0..size_of::<T>().div_ceil(64)).for_each(|line| prefetch_at(lines.wrapping_add(line)));
 }
 
 /// A growing array that lies on huge pages once it is large. A `Vec` cannot be made to start on

@@ -6,7 +6,7 @@
 
 use super::roster::{Next, Placed, Record, Slot};
 use super::{Model, Sector};
-use crate::kernel::memory::prefetch;
+use crate::kernel::memory::{prefetch, prefetch_whole};
 use crate::space::PADDING;
 
 /// A sector with fewer bodies stays in a second-level cache of 2 MB, and looking ahead only costs.
@@ -45,7 +45,10 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
     #[inline(always)]
     fn prefetch_body(&self, slot: Slot) {
         prefetch(&self.roster.lines, slot as usize);
-        prefetch(&self.roster.records, slot as usize);
+        prefetch_whole(&self.roster.records, slot as usize);
+        if !M::BALLS {
+            prefetch(&self.roster.prospects, slot as usize);
+        }
     }
 
     #[inline(never)]
@@ -56,7 +59,8 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
         if let Some(ticket) = self.queue.ahead(AHEAD[0]) {
             self.prefetch_body(ticket.slot);
         }
-        if let Some(&Record { partner, spot, next, .. }) = pending(1) {
+        if let Some(&Record { ref state, partner, spot, next, .. }) = pending(1) {
+            self.model.anticipate(state);
             self.prefetch_body(partner);
             match next {
                 Next::Crossing(face) => self.cells.prefetch_crossing(spot.index as usize, face),
@@ -67,10 +71,13 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
             && roster.partner_is_unchanged(record)
         {
             self.cells.prefetch_around(roster.record(record.partner).spot.index as usize);
+            self.model.anticipate(&roster.record(record.partner).state);
         }
-        let Some(record) = pending(3)
-            .filter(|it| roster.lines.len() > LARGE && it.spot.zone.is_own() && !it.spot.is_wide())
-        else {
+        let Some(record) = pending(3).filter(|it| {
+            roster.lines.len() > if M::BALLS { LARGE } else { 2 * MEDIUM }
+                && it.spot.zone.is_own()
+                && !it.spot.is_wide()
+        }) else {
             return;
         };
         let sketches = |slots: &[Slot]| {

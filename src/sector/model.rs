@@ -71,6 +71,9 @@ pub(crate) trait Model<const D: usize>: Sync {
         None
     }
 
+    /// An event of this body is coming up: a chance to prefetch what its state points to.
+    fn anticipate(&self, _state: &Self::State) {}
+
     fn new_tally(&self) -> Self::Tally;
     fn tally(&self, tally: &mut Self::Tally, key: Key, report: &Self::Report);
     fn merge(&self, tally: &mut Self::Tally, other: &Self::Tally);

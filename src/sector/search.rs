@@ -10,11 +10,14 @@
 
 use std::array::from_fn;
 
+use smallvec::SmallVec;
+
 use super::predict::crossing_key;
 use super::region::{Search, Spot, Zone};
 use super::roster::{Next, Slot};
 use super::{Body, Model, Neighbours, Prospect, Sector};
 use crate::kernel::Key;
+use crate::kernel::memory::prefetch_whole;
 use crate::space::{Boundary, Capsule, Face, PADDING, Shift, Vector};
 
 /// A body's first meeting among those that have been tried.
@@ -156,14 +159,19 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
         first.tested += count as u64;
         let (space, here) = (&self.region.map.grid.space, flight.position_at(now));
         let reach = padded(self.region.map.sizes.reach, here);
+        // Their records are all asked for before the first is read.
+        let mut near = SmallVec::<[(Slot, [f64; D]); 16]>::new();
         for &other in &self.cells.gathered()[..count] {
             let theirs = self.roster.lines[other as usize].flight::<D>();
             let apart = here - theirs.position_at(now);
             let image = space.image_of(apart);
-            if comes_within(reach, apart - space.shift(image), flight.velocity - theirs.velocity) {
-                self.try_pair(first, other, image);
+            let velocity = flight.velocity - theirs.velocity;
+            if (other != slot) & comes_within(reach, apart - space.shift(image), velocity) {
+                prefetch_whole(&self.roster.records, other as usize);
+                near.push((other, image));
             }
         }
+        near.iter().for_each(|&(other, image)| self.try_pair(first, other, image));
     }
 
     /// Tries each image of a giant or a wide body that may be met before the next crossing of either.

@@ -22,6 +22,8 @@ pub(super) struct Template<const D: usize> {
     /// For each block. It is empty until a body is listed.
     lists: Vec<Vec<Slot>>,
     listed: FxHashMap<Slot, Vec<Block>>,
+    /// Above every slot that has been listed.
+    end: usize,
 }
 
 impl<const D: usize> Template<D> {
@@ -29,12 +31,13 @@ impl<const D: usize> Template<D> {
         let blocks = |side: usize| from_fn(|axis| grid.cells_along(axis).div_ceil(side));
         let fits = |blocks: [usize; D]| blocks.iter().product::<usize>() <= BLOCKS.max(4 * wide);
         let side = (1..).find(|&side| fits(blocks(side))).unwrap_or(1);
-        Self { side, blocks: blocks(side), lists: Vec::new(), listed: FxHashMap::default() }
+        Self { side, blocks: blocks(side), lists: Vec::new(), listed: FxHashMap::default(), end: 0 }
     }
 
     /// Lists a body on these blocks and no others.
     pub fn list(&mut self, slot: Slot, blocks: Vec<Block>) {
         self.lists.resize(self.blocks.iter().product(), Vec::new());
+        self.end = self.end.max(slot as usize + 1);
         for block in self.listed.remove(&slot).unwrap_or_default() {
             self.lists[block as usize].retain(|&other| other != slot);
         }
@@ -64,14 +67,16 @@ impl<const D: usize> Template<D> {
 
     /// The bodies that are listed on any of these blocks, once each.
     pub fn on(&self, blocks: &[Block]) -> Vec<Slot> {
-        let lists = blocks.iter().filter_map(|&block| self.lists.get(block as usize));
-        let mut seen = Vec::new();
-        let is_new = |&slot: &Slot| {
-            seen.resize(seen.len().max(slot as usize / 64 + 1), 0u64);
-            let (word, bit) = (&mut seen[slot as usize / 64], 1 << (slot % 64));
-            std::mem::replace(word, *word | bit) & bit == 0
-        };
-        lists.flatten().copied().filter(is_new).collect()
+        let (mut seen, mut slots) = (vec![0u64; self.end.div_ceil(64)], Vec::new());
+        for list in blocks.iter().filter_map(|&block| self.lists.get(block as usize)) {
+            for &slot in list {
+                let (word, bit) = (&mut seen[slot as usize / 64], 1 << (slot % 64));
+                if std::mem::replace(word, *word | bit) & bit == 0 {
+                    slots.push(slot);
+                }
+            }
+        }
+        slots
     }
 
     /// The blocks whose cells hold every body that is within these capsules.

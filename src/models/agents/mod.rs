@@ -15,10 +15,13 @@ mod tests;
 
 use std::sync::Arc;
 
+use smallvec::SmallVec;
+
 pub(crate) use report::{AgentTally, Note, Report, SensorTally};
 pub(crate) use role::{Role, Roles};
 
 use super::{Ball, Collisions};
+use crate::kernel::memory::prefetch;
 use crate::kernel::{Key, Outcome};
 use crate::sector::{Body, Meeting, Model, Neighbours, Prospect};
 use crate::space::{Capsule, Face, Particle, Space, Vector};
@@ -37,12 +40,24 @@ const RANGE: u8 = 28;
 pub(crate) struct Agent<const D: usize> {
     pub ball: Ball,
     role: u32,
-    /// Its pairs that are in range, if it is the one of the two that keeps them, in order.
-    pairings: Vec<Pairing>,
+    /// Its pairs that are in range, if it is the one of the two that keeps them, in order. Held in line,
+    /// the usual few cost no allocation and no further cache miss.
+    pairings: SmallVec<[Pairing; 2]>,
     /// Its last event of those pairs. An entry that is no later has already been.
     paired: Key,
     /// A mover's. It is shared with saved states until it changes.
     pilot: Option<Arc<Pilot<D>>>,
+    /// When the pilot next changes the flight, and whether it has been summoned to act before that.
+    /// Every prediction needs them, so they are copied here.
+    due: f64,
+    is_summoned: bool,
+}
+
+impl<const D: usize> Agent<D> {
+    fn with_pilot(self, pilot: Pilot<D>) -> Self {
+        let (due, is_summoned) = (pilot.due, pilot.summons.is_some());
+        Self { pilot: Some(Arc::new(pilot)), due, is_summoned, ..self }
+    }
 }
 
 type View<'a, const D: usize> = Body<&'a Agent<D>, D>;
@@ -88,12 +103,21 @@ impl<const D: usize> Agents<D> {
     pub fn body(&self, id: u32, particle: &Particle<D>) -> Body<Agent<D>, D> {
         let (mut body, role) = (Collisions::body(id, particle), self.roles.of(id));
         let Role { movement, bodies, .. } = &self.roles.list[role as usize];
-        let pilot = movement.as_ref().map(|movement| {
+        let mut agent = Agent {
+            ball: body.state,
+            role,
+            pairings: SmallVec::new(),
+            paired: Key::FIRST,
+            pilot: None,
+            due: f64::INFINITY,
+            is_summoned: false,
+        };
+        if let Some(movement) = movement {
             body.flight.velocity = Vector::ZERO;
             let start = movement.start + movement.stagger * f64::from(id - bodies.start);
-            Arc::new(Pilot::new(particle.position, start))
-        });
-        body.with(Agent { ball: body.state, role, pairings: Vec::new(), paired: Key::FIRST, pilot })
+            agent = agent.with_pilot(Pilot::new(particle.position, start));
+        }
+        body.with(agent)
     }
 
     #[inline]
@@ -110,6 +134,14 @@ impl<const D: usize> Agents<D> {
         };
         let written = [first.map(|ball| with_ball(a, ball)), second.map(|ball| with_ball(b, ball))];
         (outcome.map(Report::Free), written)
+    }
+}
+
+#[inline(always)]
+fn sooner<T>(one: Option<T>, other: Option<T>, key: impl Fn(&T) -> Key) -> Option<T> {
+    match (one, other) {
+        (Some(one), Some(other)) => Some(if key(&other) < key(&one) { other } else { one }),
+        (one, other) => one.or(other),
     }
 }
 
@@ -144,7 +176,11 @@ impl<const D: usize> Model<D> for Agents<D> {
     #[inline]
     fn next_solo(&self, body: View<D>, span: [f64; 2]) -> Option<Key> {
         match &body.state.pilot {
-            Some(pilot) => pilot.next_event(body),
+            Some(pilot) => {
+                let Agent { due, is_summoned, .. } = *body.state;
+                let due = (due < f64::INFINITY).then(|| body.key_at(due, MANOEUVRE, 0));
+                sooner(due, is_summoned.then(|| Some(pilot.summons?.0)).flatten(), |&key| key)
+            }
             None => self.collisions.next_solo(ball_of(body), span),
         }
     }
@@ -153,11 +189,12 @@ impl<const D: usize> Model<D> for Agents<D> {
     fn next_meeting(&self, bodies: [View<D>; 2], image: [f64; D]) -> Option<Prospect> {
         let mut first = self.next_change(bodies, image);
         let mut consider = |prospect: Option<Prospect>| {
-            first = [first, prospect].into_iter().flatten().min_by_key(|it| it.key);
+            first = sooner(first, prospect, |it| it.key);
         };
-        let writes = bodies.map(|body| body.state.pilot.is_none());
+        let writes = [bodies[0].state.pilot.is_none(), bodies[1].state.pilot.is_none()];
         if bodies.iter().all(|body| body.flight.radius > 0.0) && writes != [false; 2] {
-            let contact = self.collisions.next_meeting(bodies.map(ball_of), image);
+            let contact =
+                self.collisions.next_meeting([ball_of(bodies[0]), ball_of(bodies[1])], image);
             consider(contact.map(|contact| Prospect { writes, ..contact }));
         }
         if self.roles.has_conflicts {
@@ -194,6 +231,11 @@ impl<const D: usize> Model<D> for Agents<D> {
 
     fn wall(&self, key: Key) -> Option<Face> {
         self.collisions.wall(key)
+    }
+
+    #[inline]
+    fn anticipate(&self, state: &Agent<D>) {
+        state.pilot.iter().for_each(|pilot| prefetch(std::slice::from_ref(&**pilot), 0));
     }
 
     fn new_tally(&self) -> AgentTally {

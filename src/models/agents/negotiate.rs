@@ -109,8 +109,7 @@ impl<const D: usize> Agents<D> {
         pilot.filing.reviewed = key;
         pilot.summon(key, mover.id, None);
         let mut written = [None, None];
-        written[asked] =
-            Some(mover.with(Agent { pilot: Some(Arc::new(pilot)), ..mover.state.clone() }));
+        written[asked] = Some(mover.with(mover.state.clone().with_pilot(pilot)));
         // A mover has counted its own conflicts, but a zone looks for none.
         let notes = match asker.state.pilot {
             Some(_) => Vec::new(),

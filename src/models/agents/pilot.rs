@@ -5,7 +5,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 use super::negotiate::Filing;
-use super::{Agent, Agents, MANOEUVRE, Note, Report, SUMMONS, View};
+use super::{Agent, Agents, Note, Report, SUMMONS, View};
 use crate::Random;
 use crate::kernel::{Cause, Class, Key, Misuse, Outcome};
 use crate::models::conflicts::Resolution;
@@ -78,12 +78,6 @@ impl<const D: usize> Pilot<D> {
         }
     }
 
-    #[inline]
-    pub fn next_event(&self, body: View<D>) -> Option<Key> {
-        let due = (self.due < f64::INFINITY).then(|| body.key_at(self.due, MANOEUVRE, 0));
-        due.into_iter().chain(self.summons.map(|summons| summons.0)).min()
-    }
-
     /// Has it act right after the event at `key`. An order outranks a request to give way.
     pub fn summon(&mut self, key: Key, id: u32, order: Option<Instruction>) {
         let after = Key::new(key.time(), Class::Model, key.depth() + 1, SUMMONS, id, 0);
@@ -124,12 +118,12 @@ impl<const D: usize> Agents<D> {
         let mut helm = Helm { model: self, neighbours, key, body, movement, pilot, notes };
         if let Err(cause) = guarded(|| helm.act()) {
             let stalled = Pilot { due: f64::INFINITY, summons: None, ..helm.pilot };
-            let state = Agent { pilot: Some(Arc::new(stalled)), ..body.state.clone() };
+            let state = body.state.clone().with_pilot(stalled);
             return (Outcome::of(Err(cause)), body.with(state));
         }
         let flight = helm.take_leg();
         let is_unchanged = key.kind() == SUMMONS && Arc::ptr_eq(&old.course, &helm.pilot.course);
-        let body = body.with(Agent { pilot: Some(Arc::new(helm.pilot)), ..body.state.clone() });
+        let body = body.with(body.state.clone().with_pilot(helm.pilot));
         let outcome = Outcome::Report(Report::Notes(helm.notes));
         (outcome, if is_unchanged { body } else { body.departing(key, flight) })
     }
@@ -167,7 +161,7 @@ impl<const D: usize> Agents<D> {
                 pilot.summon(key, carrier.id, Some(order.0));
             }
         }
-        carrier.state.pilot = Some(Arc::new(pilot));
+        carrier.state = carrier.state.clone().with_pilot(pilot);
         Ok(())
     }
 
@@ -341,15 +335,14 @@ impl<N: Neighbours<Agent<D>, D>, const D: usize> Helm<'_, N, D> {
             kinematics.halt(&mut course);
             course.hold(resolution.wait);
         }
-        if let Some(via) = resolution.via.map(Vector::of) {
-            kinematics.go(
-                &mut course,
-                via,
-                speed * resolution.pace,
-                (point - via).norm() + goal.run_out,
-            );
-        }
-        kinematics.go(&mut course, point, speed * resolution.pace, goal.run_out);
+        let via = resolution.via.map_or(point, Vector::of);
+        kinematics.go(
+            &mut course,
+            via,
+            speed * resolution.pace,
+            (point - via).norm() + goal.run_out,
+        );
+        kinematics.go(&mut course, point, speed, goal.run_out);
         course
     }
 

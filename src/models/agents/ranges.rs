@@ -4,11 +4,11 @@
 //! The one with the lesser reach keeps the pair's state, so that a wide sensor is only read. All
 //! that happens to a pair at one instant and of one kind is one event.
 
-use super::{Agent, Agents, Note, RANGE, Report, View, Written};
+use super::{Agent, Agents, Note, RANGE, Report, View, Written, sooner};
 use crate::kernel::{Cause, Class, Key, Outcome};
 use crate::models::sensing::{Change, Pass, Range, Sensor, Sighting, Watch};
 use crate::sector::{Body, Model, Prospect};
-use crate::space::Vector;
+use crate::space::{Boundary, Vector};
 
 /// Which of a pair's ranges is meant: a sensor's index and which of the two carries it.
 type Channel = u32;
@@ -38,15 +38,16 @@ struct Pair<'a, const D: usize> {
     model: &'a Agents<D>,
     bodies: [View<'a, D>; 2],
     keeper: usize,
+    /// How the first sees the image of the second that may enter a range.
+    pass: Pass<D>,
 }
 
 impl<const D: usize> Agents<D> {
     /// The pair's next change, with an entry only of this image.
     #[inline]
     pub(super) fn next_change(&self, bodies: [View<D>; 2], image: [f64; D]) -> Option<Prospect> {
-        let (pair, mut first) = (Pair::new(self, bodies), None::<Key>);
-        let shift = self.space.shift(image);
-        pair.each_ring(|ring| first = first.into_iter().chain(pair.next(ring, shift)).min());
+        let (pair, mut first) = (Pair::new(self, bodies, self.space.shift(image)), None);
+        pair.each_ring(|ring| first = sooner(first, pair.next(ring), |&key| key));
         Some(Prospect { key: first?, writes: pair.writes() })
     }
 
@@ -55,17 +56,23 @@ impl<const D: usize> Agents<D> {
         key: Key,
         bodies: [View<D>; 2],
     ) -> (Outcome<Report<D>>, Written<D>) {
-        let pair = Pair::new(self, bodies);
-        let (writes, shift) = (pair.writes(), pair.nearest_shift(key.time()));
+        let pair = Pair::new(self, bodies, self.nearest_shift(bodies, key.time()));
+        let writes = pair.writes();
         let mut written = [0, 1].map(|party| writes[party].then(|| bodies[party].cloned()));
         let (mut notes, mut outcome) = (Vec::with_capacity(4), Ok(()));
         pair.each_ring(|ring| {
-            if outcome.is_ok() && pair.next(ring, shift) == Some(key) {
+            if outcome.is_ok() && pair.next(ring) == Some(key) {
                 outcome = pair.apply(key, ring, &mut written, &mut notes);
             }
         });
         written[pair.keeper].iter_mut().for_each(|keeper| keeper.state.paired = key);
         (Outcome::of(outcome.map(|()| Report::Notes(notes))), written)
+    }
+
+    #[inline]
+    fn nearest_shift(&self, [a, b]: [View<D>; 2], time: f64) -> Vector<D> {
+        self.space
+            .shift(self.space.image_of(a.flight.position_at(time) - b.flight.position_at(time)))
     }
 }
 
@@ -86,14 +93,15 @@ impl<const D: usize> Agent<D> {
 
 impl<'a, const D: usize> Pair<'a, D> {
     #[inline]
-    fn new(model: &'a Agents<D>, bodies: [View<'a, D>; 2]) -> Self {
-        Self { model, bodies, keeper: usize::from(model.reach(bodies[1]) < model.reach(bodies[0])) }
+    fn new(model: &'a Agents<D>, bodies: [View<'a, D>; 2], shift: Vector<D>) -> Self {
+        let keeper = usize::from(model.reach(bodies[1]) < model.reach(bodies[0]));
+        Self { model, bodies, keeper, pass: Pass::new(&bodies[0].flight, &bodies[1].flight, shift) }
     }
 
     /// The keeper, and any that listens to its sensors.
     #[inline]
     fn writes(&self) -> [bool; 2] {
-        [0, 1].map(|party| party == self.keeper || self.listens(party))
+        [self.keeper == 0 || self.listens(0), self.keeper == 1 || self.listens(1)]
     }
 
     #[inline]
@@ -106,7 +114,7 @@ impl<'a, const D: usize> Pair<'a, D> {
 
     #[inline]
     fn each_ring(&self, mut visit: impl FnMut(Ring<'a>)) {
-        let roles = self.bodies.map(|body| self.model.role(body));
+        let roles = [self.model.role(self.bodies[0]), self.model.role(self.bodies[1])];
         for (centre, role) in roles.into_iter().enumerate() {
             let target = self.bodies[1 - centre].state.role;
             for sensor in role.sensors.iter().filter(|sensor| sensor.sees(target)) {
@@ -130,19 +138,18 @@ impl<'a, const D: usize> Pair<'a, D> {
         Some(keeper.pairings[index].watch)
     }
 
-    /// The key of a ring's next change. `shift` leads to the image of the second body that may enter.
+    /// The key of a ring's next change.
     #[inline]
-    fn next(&self, ring: Ring, shift: Vector<D>) -> Option<Key> {
+    fn next(&self, ring: Ring) -> Option<Key> {
         let is_void =
             ring.sensor.is_none() && !self.bodies.iter().all(|it| it.state.is_in_the_way());
         let Some(watch) = self.watch(ring) else {
-            let pass = self.pass(ring, shift);
-            let time = pass.entry(ring.range).filter(|_| !is_void)?;
+            let time = self.pass.entry(ring.range).filter(|_| !is_void)?;
             let key = self.key(time, Change::Entry)?;
             let is_new = key > self.bodies[self.keeper].state.paired;
-            return (is_new && !self.is_at_manoeuvre(&pass, ring, time)).then_some(key);
+            return (is_new && !self.is_at_manoeuvre(&self.pass, ring, time)).then_some(key);
         };
-        let pass = self.watched_pass(ring, &watch);
+        let pass = self.watched_pass(&watch);
         let exit = match pass.exit(ring.range) {
             _ if is_void => pass.time,
             time if self.is_at_manoeuvre(&pass, ring, time) => f64::INFINITY,
@@ -168,7 +175,7 @@ impl<'a, const D: usize> Pair<'a, D> {
         let leaves = key.kind() == RANGE + Change::Exit as u8;
         let mut watch = old.unwrap_or(Watch::begun(time));
         if let Some(sensor) = ring.sensor {
-            let sighting = self.sighting(ring, sensor, self.watched_pass(ring, &watch));
+            let sighting = self.sighting(ring, sensor, self.watched_pass(&watch));
             let was_held = watch.is_held;
             if !leaves {
                 watch.settle(&sighting, time, old.is_some() && !was_held)?;
@@ -215,29 +222,19 @@ impl<'a, const D: usize> Pair<'a, D> {
         (time < f64::INFINITY).then(|| Key::new(time, Class::Model, depth, kind, a.id, b.id.into()))
     }
 
-    #[inline]
-    fn pass(&self, ring: Ring, shift: Vector<D>) -> Pass<D> {
-        let [a, b] = self.bodies.map(|body| body.flight);
-        if ring.centre == 0 { Pass::new(&a, &b, shift) } else { Pass::new(&b, &a, shift * -1.0) }
-    }
-
     /// The pass of the image that is in range, which is the nearest while it is.
     #[inline]
-    fn watched_pass(&self, ring: Ring, watch: &Watch) -> Pass<D> {
-        let departed = self.bodies[0].flight.departure.max(self.bodies[1].flight.departure);
-        self.pass(ring, self.nearest_shift(departed.max(watch.entered)))
-    }
-
-    #[inline]
-    fn nearest_shift(&self, time: f64) -> Vector<D> {
-        let ([a, b], space) = (self.bodies.map(|body| body.flight), &self.model.space);
-        space.shift(space.image_of(a.position_at(time) - b.position_at(time)))
+    fn watched_pass(&self, watch: &Watch) -> Pass<D> {
+        if !self.model.space.has(Boundary::Periodic) {
+            return self.pass;
+        }
+        let shift = self.model.nearest_shift(self.bodies, self.pass.time.max(watch.entered));
+        Pass::new(&self.bodies[0].flight, &self.bodies[1].flight, shift)
     }
 
     #[inline]
     fn is_at_manoeuvre(&self, pass: &Pass<D>, ring: Ring, time: f64) -> bool {
-        let mut pilots = self.bodies.iter().filter_map(|body| body.state.pilot.as_ref());
-        pilots.any(|pilot| pass.coincides(ring.range, time, pilot.due))
+        pass.coincides(ring.range, time, self.bodies[0].state.due.min(self.bodies[1].state.due))
     }
 
     #[inline]
@@ -245,7 +242,7 @@ impl<'a, const D: usize> Pair<'a, D> {
         let (carrier, target) = (self.bodies[ring.centre], self.bodies[1 - ring.centre]);
         Sighting {
             sensor,
-            pass,
+            pass: if ring.centre == 0 { pass } else { pass.reversed() },
             signature: self.model.role(target).signature,
             radius: target.flight.radius,
             environment: &self.model.roles.environment,

@@ -24,16 +24,21 @@ impl Strategy for Wait {
     }
 }
 
-/// Takes longer over the whole way.
+/// Loses time well before the conflict, and passes it at full speed; or else over the whole way. One
+/// that stayed slow would hold up those behind it, and each of those would then be slower still.
 pub(crate) struct Slow;
 
 impl Strategy for Slow {
     fn resolve(&self, negotiation: &Negotiation) -> Option<Resolution> {
-        // The amount is how far it falls behind.
-        let length = (Vector(negotiation.destination) - Vector(negotiation.position)).norm();
-        let slowed = |lag: f64| Resolution::new().slowed_to(length / (length + lag));
-        let found = least(negotiation, slowed, negotiation.corridor, length / LEAST_PACE - length);
-        found.map(|found| found.resolution)
+        let start = Vector(negotiation.position);
+        let way = Vector(negotiation.destination) - start;
+        let abeam = share_to_first_conflict(negotiation)?;
+        best_of([abeam / 2.0, 1.0].into_iter().filter(|&share| share > 0.0).map(|share| {
+            // The amount is how far it falls behind.
+            let (length, until) = (share * way.norm(), (start + way * share).0);
+            let slowed = |lag: f64| Resolution::new().slowed_to(length / (length + lag)).via(until);
+            least(negotiation, slowed, negotiation.corridor, length / LEAST_PACE - length)
+        }))
     }
 }
 
@@ -44,35 +49,46 @@ impl Strategy for Detour {
     fn resolve(&self, negotiation: &Negotiation) -> Option<Resolution> {
         let (start, corridor) = (Vector(negotiation.position), negotiation.corridor);
         let way = Vector(negotiation.destination) - start;
-        let first = *negotiation.conflicts(&Resolution::new())?.first()?;
-        let abeam = (Vector(first.position) - start).dot(way) / way.norm_squared();
+        let abeam = share_to_first_conflict(negotiation)?;
         let (ahead, left) = (way.unit(), way.unit().leftward());
         let up = Vector::from_fn(|axis| {
             let (next, last) = ((axis + 1) % 3, (axis + 2) % 3);
             ahead[next] * left[last] - ahead[last] * left[next]
         });
         let sides = [left * -1.0, left, up, up * -1.0];
-        let mut best: Option<Found> = None;
         // Early on is the only way round a mover that is close by.
-        for share in [abeam.clamp(0.0, 0.9), 0.5, 0.0] {
-            for &side in &sides[..2 * negotiation.dimensions - 2] {
-                let round =
+        best_of([abeam.min(0.9), 0.5, 0.0].into_iter().map(|share| {
+            let round = |&side: &Vector<3>| {
+                let by =
                     |offset: f64| Resolution::new().via((start + way * share + side * offset).0);
-                let found = least(negotiation, round, corridor, 2.0 * way.norm() + 32.0 * corridor);
-                let cost = |found: &Found| (found.conflicts, found.amount);
-                if found
-                    .as_ref()
-                    .is_some_and(|new| best.as_ref().is_none_or(|old| cost(new) < cost(old)))
-                {
-                    best = found;
-                }
-            }
-            if best.as_ref().is_some_and(|best| best.conflicts == 0) {
-                break;
-            }
-        }
-        best.map(|best| best.resolution)
+                least(negotiation, by, corridor, 2.0 * way.norm() + 32.0 * corridor)
+            };
+            let found = sides[..2 * negotiation.dimensions - 2].iter().filter_map(round);
+            found.min_by(|a, b| a.conflicts.cmp(&b.conflicts).then(a.amount.total_cmp(&b.amount)))
+        }))
     }
+}
+
+/// How far along the straight way, from 0 to 1, the worst of its first conflict is.
+fn share_to_first_conflict(negotiation: &Negotiation) -> Option<f64> {
+    let start = Vector(negotiation.position);
+    let way = Vector(negotiation.destination) - start;
+    let worst = Vector(negotiation.conflicts(&Resolution::new())?.first()?.position);
+    Some((worst - start).dot(way) / way.norm_squared())
+        .filter(|it| !it.is_nan())
+        .map(|it| it.clamp(0.0, 1.0))
+}
+
+/// The first that leaves no conflict, or else the first of those that leave the fewest.
+fn best_of(searches: impl Iterator<Item = Option<Found>>) -> Option<Resolution> {
+    let mut best = None::<Found>;
+    for found in searches.flatten() {
+        if found.conflicts == 0 {
+            return Some(found.resolution);
+        }
+        best = best.filter(|best| best.conflicts <= found.conflicts).or(Some(found));
+    }
+    best.map(|best| best.resolution)
 }
 
 struct Found {

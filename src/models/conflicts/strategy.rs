@@ -52,7 +52,7 @@ impl Resolution {
         Self { wait: time, ..self }
     }
 
-    /// Go at a share of the speed, above 0 and up to 1.
+    /// Go at a share of the speed, above 0 and up to 1: as far as the point to go by, if there is one.
     pub fn slowed_to(self, share: f64) -> Self {
         Self { pace: share, ..self }
     }

@@ -43,6 +43,12 @@ impl<const D: usize> Pass<D> {
         Self { time, offset: there - here + shift, velocity: b.velocity - a.velocity, scale, pace }
     }
 
+    /// The same as the second body sees it.
+    #[inline]
+    pub fn reversed(self) -> Self {
+        Self { offset: self.offset * -1.0, velocity: self.velocity * -1.0, ..self }
+    }
+
     pub fn offset_at(&self, time: f64) -> Vector<D> {
         self.offset + self.velocity * (time - self.time)
     }
@@ -85,24 +91,29 @@ impl<const D: usize> Pass<D> {
     /// Whether a crossing of the rim at `time` is, but for rounding, at a `manoeuvre` that follows.
     #[inline]
     pub fn coincides(&self, range: Range, time: f64, manoeuvre: f64) -> bool {
-        let speed = self.velocity.norm();
-        let rim = self.rim(range) + ROUNDING * speed * time;
-        self.time < time && (manoeuvre - time) * speed <= rim && time <= manoeuvre
+        (self.time < time && time <= manoeuvre) && {
+            let speed = self.velocity.norm();
+            (manoeuvre - time) * speed <= self.rim(range) + ROUNDING * speed * time
+        }
     }
 
+    #[inline]
     fn rim(&self, range: Range) -> f64 {
         (ROUNDING * (self.scale + range.radius)).min(1e-6 * range.radius)
     }
 
+    #[inline]
     fn keeps_pace(&self) -> bool {
         self.velocity.norm_squared() <= ROUNDING * ROUNDING * self.pace
     }
 
+    #[inline]
     fn gap(&self, range: Range) -> f64 {
         self.offset.norm_squared() - range.radius * range.radius
     }
 
     /// Written with the cross product, it does not cancel over long flights.
+    #[inline]
     fn discriminant(&self, radius: f64) -> f64 {
         self.velocity.norm_squared() * radius * radius - self.offset.cross_squared(self.velocity)
     }
