@@ -60,11 +60,13 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
             self.prefetch_body(ticket.slot);
         }
         if let Some(&Record { ref state, partner, spot, next, .. }) = pending(1) {
-            self.model.anticipate(state);
             self.prefetch_body(partner);
             match next {
                 Next::Crossing(face) => self.cells.prefetch_crossing(spot.index as usize, face),
-                _ => self.cells.prefetch_around(spot.index as usize),
+                _ => {
+                    self.model.anticipate(state);
+                    self.cells.prefetch_around(spot.index as usize)
+                }
             }
         }
         if let Some(record @ Record { next: Next::Meeting(_), .. }) = pending(2)

@@ -73,7 +73,7 @@ pub(super) struct Roster<S, const D: usize> {
     pub lines: HugeVec<Line>,
     pub records: HugeVec<Record<S, D>>,
     /// What each ticket is for, where the model's bodies are not balls.
-    pub prospects: Vec<Prospect>,
+    pub prospects: HugeVec<Prospect>,
     pub tick: Tick,
     /// The slots of the bodies that a message or an edit may name.
     slots: FxHashMap<u32, Slot>,
@@ -88,7 +88,7 @@ impl<S: Clone, const D: usize> Roster<S, D> {
             sketches: HugeVec::with_capacity(capacity),
             lines: HugeVec::with_capacity(capacity),
             records: HugeVec::with_capacity(capacity),
-            prospects: Vec::new(),
+            prospects: HugeVec::with_capacity(0),
             tick: 0,
             slots: FxHashMap::default(),
             left: FxHashMap::default(),

@@ -57,7 +57,8 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
         let record = &mut self.roster.records[slot as usize];
         (record.next, record.partner) = (next, partner);
         if !M::BALLS {
-            self.roster.prospects.resize(self.roster.lines.len(), prospect);
+            let lacking = self.roster.lines.len() - self.roster.prospects.len();
+            self.roster.prospects.extend(std::iter::repeat_n(prospect, lacking));
             self.roster.prospects[slot as usize] = prospect;
         }
         if key.time() == floor.time() {
