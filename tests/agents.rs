@@ -229,7 +229,10 @@ fn the_later_mover_gives_way_by_about_the_least_that_will_do() {
         let conflicts = summary.conflicts.unwrap();
         assert_eq!((conflicts.true_conflicts, conflicts.separation_losses), (1, 0));
         assert!((2f64.sqrt()..1.5).contains(&conflicts.delay) && conflicts.extra_distance == 0.0);
-        assert_near(&log.times(EventKind::EndMove), &[20.0, 20.0 + conflicts.delay]);
+        assert_near(
+            log.times(EventKind::EndMove).last_chunk::<2>().unwrap(),
+            &[20.0, 20.0 + conflicts.delay],
+        );
         assert_eq!(log.0.last().unwrap().a, last);
     }
 }

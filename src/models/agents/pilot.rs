@@ -16,7 +16,7 @@ use crate::sector::{Body, Neighbours};
 use crate::space::{Boundary, Flight, Vector};
 
 /// The most orders in a row that may take no time, such as moves to a repeated waypoint.
-const MOST_EMPTY_ORDERS: u32 = 1_000_000;
+const MOST_EMPTY_ORDERS: u32 = 1000;
 
 #[derive(Clone)]
 pub(super) struct Pilot<const D: usize> {

@@ -12,6 +12,7 @@ pub(crate) struct Path {
 impl Path {
     pub fn new(waypoints: &[[f64; 3]]) -> Self {
         let mut waypoints: Vec<_> = waypoints.iter().map(|&point| (point, 0.0)).collect();
+        waypoints.dedup();
         for index in (1..waypoints.len()).rev() {
             let (point, rest) = waypoints[index];
             waypoints[index - 1].1 = rest + (Vector(point) - Vector(waypoints[index - 1].0)).norm();
