@@ -17,6 +17,7 @@ const MODULES: &[&str] = &[
     include_str!("page/film.js"),
     include_str!("page/camera.js"),
     include_str!("page/shapes.js"),
+    include_str!("page/brush.js"),
     include_str!("page/painter.js"),
     include_str!("page/theatre.js"),
     include_str!("page/chart.js"),

@@ -49,6 +49,23 @@ export function enginePlots({ engine }) {
 }
 
 /**
+ * For each kind of sensor, the share of its detections that came within a time of entering range.
+ * @param {Summary} summary
+ * @returns {Plot[]}
+ */
+export function sensingPlots({ sensors = [] }) {
+  const busy = sensors.filter((sensor) => sensor.times_to_detect.length > 0).slice(0, 12);
+  const edges = busy.flatMap((sensor) => sensor.times_to_detect.map((bar) => bar.to));
+  const x = [...new Set([0, ...edges])].sort((a, b) => a - b);
+  const series = busy.map(({ carrier, times_to_detect: bars }) => {
+    /** @type {(time: number) => number} */
+    const within = (time) => bars.reduce((sum, bar) => sum + (bar.to <= time ? bar.count : 0), 0);
+    return { name: carrier, y: x.map((time) => within(time) / within(Infinity)) };
+  });
+  return x.length > 1 ? [{ title: "Share of detections", xLabel: "time in range", style: "curve", x, series }] : [];
+}
+
+/**
  * The energy, and whatever else changes from still to still.
  * @param {import("./film.js").Still[]} stills
  * @returns {Plot[]}

@@ -62,8 +62,8 @@ export class Film {
       const at = (body) => still.positions[body * dimensions + axis];
       bodies.radius.forEach((radius, body) => include(at(body), radius));
       for (const [body, range] of still.ranges) include(at(body), range);
-      for (const { points, halfWidth } of still.corridors) {
-        for (const point of points) include(point[axis], halfWidth);
+      for (const [point, half] of still.corridors.flatMap(([, course]) => course)) {
+        include(point[axis], half);
       }
     }
   }

@@ -2,7 +2,7 @@
 
 import { Chart } from "./chart.js";
 import { byId, element } from "./dom.js";
-import { enginePlots, filmPlots, summaryTables } from "./figures.js";
+import { enginePlots, filmPlots, sensingPlots, summaryTables } from "./figures.js";
 import { Film } from "./film.js";
 import { Theatre } from "./theatre.js";
 
@@ -27,7 +27,8 @@ function show({ title, notes, stage, shots, plots, summary, live }) {
   film?.add(shots, live?.keep ?? Infinity);
   const measured = new Set(plots.map((plot) => plot.title));
   const filmed = filmPlots(film?.stills ?? []).filter((plot) => !measured.has(plot.title));
-  charts = [...filmed, ...plots, ...(summary ? enginePlots(summary) : [])].map((plot) => new Chart(plot));
+  const summed = summary ? [...sensingPlots(summary), ...enginePlots(summary)] : [];
+  charts = [...filmed, ...plots, ...summed].map((plot) => new Chart(plot));
   byId("plots", HTMLElement).replaceChildren(...charts.map((chart) => chart.figure));
 
   if (film?.stills.length && !theatre) {

@@ -1,5 +1,6 @@
 // Drawing one instant on the canvas.
 
+import { Brush } from "./brush.js";
 import { CATEGORIES, INKS, RAMP, SHADES, ballSprites } from "./palette.js";
 import { edgesOf, facesOf, moved, sectorOf } from "./shapes.js";
 
@@ -12,7 +13,7 @@ import { edgesOf, facesOf, moved, sectorOf } from "./shapes.js";
 const MOST_NAMES = 24;
 
 /** Paints the instant that it was made for. */
-export class Painter {
+export class Painter extends Brush {
   /**
    * @param {CanvasRenderingContext2D} pen
    * @param {(point: Point) => Spot} lens
@@ -21,8 +22,7 @@ export class Painter {
    * @param {Style} style
    */
   constructor(pen, lens, film, time, style) {
-    this.pen = pen;
-    this.lens = lens;
+    super(pen, lens);
     this.film = film;
     this.style = style;
     this.stage = film.stage;
@@ -99,59 +99,30 @@ export class Painter {
   }
 
   /**
-   * Where a disk shows: at `point`, and again beyond each periodic face that it laps over.
-   * @param {Point} point
-   * @param {number} radius
+   * The shifts at which some disks show: none, and a side across each periodic face that they lap.
+   * @param {[Point, number][]} disks
    */
-  images(point, radius) {
-    const images = [point];
+  shiftsOf(disks) {
+    let shifts = [[0, 0, 0]];
     for (const axis of this.solid ? [] : [0, 1]) {
+      if (this.stage.boundary[axis] !== "periodic") continue;
       const side = this.stage.size[axis];
-      const shift = point[axis] < radius ? side : point[axis] > side - radius ? -side : 0;
-      if (!shift || this.stage.boundary[axis] !== "periodic") continue;
-      images.push(...images.map((it) => /** @type {Point} */ (it.with(axis, it[axis] + shift))));
+      const steps = [0];
+      if (disks.some(([point, radius]) => point[axis] < radius)) steps.push(side);
+      if (disks.some(([point, radius]) => point[axis] > side - radius)) steps.push(-side);
+      if (steps.length > 1) shifts = shifts.flatMap((shift) => steps.map((step) => shift.with(axis, step)));
     }
-    return images;
+    return shifts;
   }
 
   /**
-   * Adds a line through some points to the path.
-   * @param {Point[]} points
-   */
-  trace(points) {
-    points.map(this.lens).forEach(({ x, y }, index) => this.pen[index ? "lineTo" : "moveTo"](x, y));
-  }
-
-  /**
-   * Adds a ball's outline to the path.
-   * @param {Point} centre
+   * Adds a body's disk of this radius to the path, with its periodic images.
+   * @param {number} body
    * @param {number} radius
    */
-  circle(centre, radius, least = 0) {
-    const { x, y, scale } = this.lens(centre);
-    const pixels = Math.max(least, radius * scale);
-    this.pen.moveTo(x + pixels, y);
-    this.pen.arc(x, y, pixels, 0, 2 * Math.PI);
-  }
-
-  /**
-   * @param {string} colour
-   * @param {number} opacity
-   */
-  fill(colour, opacity = 1) {
-    Object.assign(this.pen, { fillStyle: colour, globalAlpha: opacity }).fill();
-    this.pen.globalAlpha = 1;
-  }
-
-  /**
-   * @param {string} colour
-   * @param {number} width
-   * @param {number[]} dashes
-   */
-  stroke(colour, width, opacity = 1, dashes = []) {
-    this.pen.setLineDash(dashes);
-    Object.assign(this.pen, { strokeStyle: colour, lineWidth: width, globalAlpha: opacity }).stroke();
-    this.pen.globalAlpha = 1;
+  around(body, radius, least = 0) {
+    const centre = this.positions[body];
+    for (const shift of this.shiftsOf([[centre, radius]])) this.circle(moved(centre, shift, 1), radius, least);
   }
 
   /** @returns {import("./shapes.js").Box} */
@@ -198,11 +169,8 @@ export class Painter {
 
   disks() {
     for (const body of this.shown) {
-      const radius = this.stage.bodies.radius[body];
       this.pen.beginPath();
-      for (const image of this.images(this.positions[body], radius)) {
-        this.circle(image, radius, this.radiusOf(body));
-      }
+      this.around(body, this.stage.bodies.radius[body], this.radiusOf(body));
       this.pen.fillStyle = this.colourOf(body);
       this.pen.fill();
     }
@@ -248,7 +216,7 @@ export class Painter {
     const strength = Math.min(1, 5 / Math.sqrt(this.still.ranges.length));
     for (const [body, range] of this.still.ranges) {
       this.pen.beginPath();
-      for (const image of this.images(this.positions[body], range)) this.circle(image, range);
+      this.around(body, range);
       this.fill(this.colourOf(body), 0.1 * strength);
       this.stroke(this.colourOf(body), 1, 0.6 * strength);
     }
@@ -269,12 +237,20 @@ export class Painter {
   }
 
   corridors() {
-    for (const { body, points, halfWidth } of this.still.corridors) {
-      const colour = this.colourOf(body);
-      this.pen.beginPath();
-      this.trace(points);
-      this.stroke(colour, 2 * halfWidth * this.spots[body].scale, 0.2);
-      this.stroke(colour, 1, 0.7, [4, 5]);
+    const strength = Math.min(1, 5 / Math.sqrt(this.still.corridors.length));
+    for (const [body, course] of this.still.corridors) {
+      for (const shift of this.shiftsOf(course)) {
+        const points = course.map(([point]) => moved(point, shift, 1));
+        this.pen.beginPath();
+        points.forEach((point, index) => {
+          this.circle(point, course[index][1]);
+          if (index) this.band(points[index - 1], course[index - 1][1], point, course[index][1]);
+        });
+        this.fill(this.colourOf(body), 0.22 * strength);
+        this.pen.beginPath();
+        this.trace(points);
+        this.stroke(this.colourOf(body), 1, 0.8 * strength, [4, 5]);
+      }
     }
   }
 

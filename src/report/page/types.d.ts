@@ -39,7 +39,8 @@ interface Shot {
   ranges: [number, number][];
   /** Each a sensor's body and a target that it has detected. */
   contacts: [number, number][];
-  corridors: { body: number; points: Point[]; halfWidth: number }[];
+  /** Each a body's course, not wrapped, with the half width at each point. A zone has one point. */
+  corridors: [number, [Point, number][]][];
 }
 
 interface Plot {
@@ -56,6 +57,7 @@ interface Plot {
 type Figure = string | number | null | number[];
 
 type Summary = Record<string, Figure> & {
+  sensors?: { carrier: string; times_to_detect: { to: number; count: number }[] }[];
   engine: Record<string, Figure> & { rollback_sizes?: { up_to: number; count: number }[] };
 };
 
