@@ -10,15 +10,19 @@ use serde::Serialize;
 use serde_json::value::{RawValue, to_raw_value};
 
 use super::troupe::Troupe;
-use crate::scenario::{Outline, Sight};
+use crate::scenario::{Outline, Overlay, Sight};
 use crate::space::{Boundary, Vector};
 
 /// As many as a canvas draws at a smooth rate.
 pub(super) const DEFAULT_BODIES: usize = 12_000;
+/// More obstacles, or lines to contacts, would take too long to draw.
+const MOST_MARKS: usize = 20_000;
 
 /// JSON that is written once and sent as it is.
 pub(super) type Json = Box<RawValue>;
 type Point = [f32; 3];
+/// With the half width at each point.
+type Course = Vec<(Point, f32)>;
 
 #[derive(Serialize)]
 #[serde(tag = "kind", rename_all = "lowercase")]
@@ -48,6 +52,7 @@ struct Bodies<'a> {
 }
 
 #[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
 struct Shot {
     time: f64,
     energy: f64,
@@ -57,21 +62,15 @@ struct Shot {
     sectors: Vec<Shape>,
     ranges: Vec<(usize, f32)>,
     contacts: Vec<[usize; 2]>,
-    corridors: Vec<Corridor>,
-}
-
-#[derive(Serialize)]
-#[serde(rename_all = "camelCase")]
-struct Corridor {
-    body: usize,
-    points: Vec<Point>,
-    half_width: f32,
+    all_contacts: usize,
+    corridors: Vec<(usize, Course)>,
 }
 
 /// Turns the sights of one run into shots.
 pub(super) struct Lens {
     troupe: Troupe,
-    pub population: usize,
+    population: usize,
+    obstacles: usize,
     origin: Vector<3>,
     unit: f64,
 }
@@ -82,6 +81,7 @@ impl Lens {
         Self {
             troupe: Troupe::choose(sight.population, |number| sight.labels.tags(number), most),
             population: sight.population,
+            obstacles: sight.obstacles.len(),
             origin: sight.space.origin,
             unit: sight.space.size.0.into_iter().fold(f64::MIN_POSITIVE, f64::max),
         }
@@ -91,12 +91,18 @@ impl Lens {
         self.troupe.numbers.len()
     }
 
-    /// What the page must say if bodies are left out.
-    pub fn note(&self) -> Option<String> {
-        let (shown, population) = (self.shown(), self.population);
-        (shown < population).then(|| {
-            format!("The picture is thinned to {shown} of the {population} bodies; the figures are of them all.")
-        })
+    /// What the page must say of whatever is left out.
+    pub fn notes(&self) -> impl Iterator<Item = String> {
+        let (shown, population, obstacles) = (self.shown(), self.population, self.obstacles);
+        let bodies = format!(
+            "The picture is thinned to {shown} of the {population} bodies; the figures are of them all."
+        );
+        let shapes =
+            format!("The picture has the first {MOST_MARKS} of the {obstacles} obstacles.");
+        (shown < population)
+            .then_some(bodies)
+            .into_iter()
+            .chain((obstacles > MOST_MARKS).then_some(shapes))
     }
 
     pub fn stage(&self, sight: &Sight) -> Json {
@@ -121,7 +127,7 @@ impl Lens {
                 radius: numbers.iter().map(radius).collect(),
                 name: numbers.iter().enumerate().filter_map(name).collect(),
             },
-            obstacles: self.shapes(&sight.obstacles),
+            obstacles: self.shapes(&sight.obstacles[..self.obstacles.min(MOST_MARKS)]),
         })
     }
 
@@ -137,6 +143,11 @@ impl Lens {
         let speeds = (shown.iter())
             .map(|it| (it.velocity.norm() / fastest * f64::from(u16::MAX)).round() as u16)
             .flat_map(u16::to_le_bytes);
+        let Overlay { ranges, contacts, .. } = sight.overlay;
+        let place = |number| self.troupe.place_of(number);
+        let ranges = ranges.iter().filter_map(|&(body, it)| Some((place(body)?, self.length(it))));
+        let drawn: Vec<_> =
+            contacts.iter().filter_map(|&[a, b]| Some([place(a)?, place(b)?])).collect();
         json(&Shot {
             time: sight.time,
             energy,
@@ -144,10 +155,29 @@ impl Lens {
             speeds: BASE64_STANDARD.encode(speeds.collect::<Vec<_>>()),
             fastest,
             sectors: self.shapes(&sight.sectors),
-            ranges: Vec::new(),
-            contacts: Vec::new(),
-            corridors: Vec::new(),
+            ranges: ranges.collect(),
+            contacts: drawn
+                .iter()
+                .copied()
+                .step_by(drawn.len().div_ceil(MOST_MARKS).max(1))
+                .collect(),
+            all_contacts: contacts.len(),
+            corridors: self.corridors(sight),
         })
+    }
+
+    /// A zone is a corridor of one point.
+    fn corridors(&self, sight: &Sight) -> Vec<(usize, Course)> {
+        let Overlay { corridors, zones, .. } = sight.overlay;
+        let corridors = corridors.iter().map(|(body, course)| (*body, course.clone()));
+        let zones = zones.iter().map(|&(body, radius)| {
+            (body, vec![((sight.particle)(body as usize).position.0, radius)])
+        });
+        let scaled = |(point, half)| (self.point(Vector(point)), self.length(half));
+        let shown = corridors.chain(zones).filter_map(|(body, course)| {
+            Some((self.troupe.place_of(body)?, course.into_iter().map(scaled).collect()))
+        });
+        shown.collect()
     }
 
     fn shapes(&self, outlines: &[Outline]) -> Vec<Shape> {

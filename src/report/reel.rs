@@ -60,6 +60,6 @@ impl Reel {
     pub fn notes(&self) -> impl Iterator<Item = String> {
         let (kept, seen) = (self.shots.len(), self.seen);
         let frames = (kept < seen).then(|| format!("The film keeps {kept} of the {seen} frames."));
-        self.setting.iter().filter_map(|(lens, _)| lens.note()).chain(frames)
+        self.setting.iter().flat_map(|(lens, _)| lens.notes()).chain(frames)
     }
 }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::reel::Reel;
 use crate::formats::{Reader, Snapshot};
-use crate::scenario::{Labels, Outline, Sight, Spectator, admit_bodies};
+use crate::scenario::{Labels, Outline, Overlay, Sight, Spectator, admit_bodies};
 use crate::space::{Boundary, Particle, Space, Vector};
 use crate::{Error, Observer, Progress, Scenario};
 
@@ -14,6 +14,8 @@ pub(super) struct Opening {
     space: Space<3>,
     particles: Vec<Particle<3>>,
     labels: Labels,
+    /// Only what never changes.
+    overlay: Overlay,
     obstacles: Vec<Outline>,
 }
 
@@ -43,6 +45,7 @@ impl Opening {
             space: Space { origin: within(origin), size: within(size), boundary },
             particles: vec![point; frame.len()],
             labels: Labels::default(),
+            overlay: Overlay::default(),
             obstacles: Vec::new(),
         }
     }
@@ -68,6 +71,7 @@ impl Opening {
             population: frame.len(),
             particle: &particle,
             labels: &self.labels,
+            overlay: &self.overlay,
             obstacles: self.obstacles.clone(),
             sectors: Vec::new(),
         });
@@ -85,6 +89,11 @@ impl Spectator for Option<Opening> {
             space: sight.space,
             particles: (0..sight.population).map(sight.particle).collect(),
             labels: sight.labels.clone(),
+            overlay: Overlay {
+                contacts: Vec::new(),
+                corridors: Vec::new(),
+                ..sight.overlay.clone()
+            },
             obstacles: sight.obstacles.clone(),
         });
     }

@@ -57,7 +57,6 @@ impl Troupe {
     }
 
     /// Where a body stands among those shown, if it is.
-    #[allow(dead_code)]
     pub fn place_of(&self, number: u32) -> Option<usize> {
         self.numbers.binary_search(&number).ok()
     }

@@ -174,7 +174,7 @@ impl Spectator for Ping<'_> {
         let mut feed = self.feed.lock();
         if stage.is_some() {
             feed.stage = stage;
-            feed.notes.extend(lens.note());
+            feed.notes.extend(lens.notes());
             feed.keep = HISTORY.0.min(HISTORY.1 / lens.shown().max(1));
         }
         if feed.shots.len() == BACKLOG {

@@ -29,5 +29,5 @@ pub(crate) use labels::Labels;
 pub(crate) use limits::{SCENARIO_BYTES, admit_bodies};
 pub(crate) use settings::{Mode, OutputSettings, Sectoring};
 pub(crate) use simulate::{Audience, Happening, Record};
-pub(crate) use simulate::{Outline, Sight, Spectator};
+pub(crate) use simulate::{Outline, Overlay, Sight, Spectator};
 pub(crate) use tables::{SAVED_SCENARIO, SAVED_SUMMARY};

@@ -145,6 +145,30 @@ test("a 3D run orbits, zooms and is coloured three ways, beside its plots", asyn
   }
 });
 
+test("obstacles, ranges, contacts and corridors are drawn, each as a layer", async (context) => {
+  const page = await view(context, `
+    space = { size = [40, 20], boundary = "walls" }
+    run.until = 10
+    obstacle = [{ shape = "circle", centre = [34, 4], radius = 2 }]
+    [[body]]
+    position = [5, 10]
+    move = { kind = "path", speed = 2, waypoints = [[35, 10]] }
+    sensor = { kind = "cookie_cutter", range = 5 }
+    conflict = { corridor = 1 }
+    [[body]]
+    position = [20, 14]`);
+  const toggle = (layer) => page.getByLabel(layer).click();
+  // The target is within 5 from time 6 to time 9.
+  await page.fill("#scrub", "590");
+  const unseen = await fingerprint(page);
+  await toggle("contacts");
+  assert.equal(await fingerprint(page), unseen);
+  await page.fill("#scrub", "610");
+  for (const layer of ["contacts", "sensor ranges", "corridors", "obstacles"]) {
+    await assertChangesPicture(page, layer, () => toggle(layer));
+  }
+});
+
 test("names stay text", async (context) => {
   const names = ["</script><h3>", "<!--<script>", `=1+1 "{script}" '$&'`];
   const page = await view(context, `

@@ -80,6 +80,27 @@ fn a_run_too_long_to_replay_is_filmed_from_its_trajectory_in_any_format() {
 }
 
 #[test]
+fn ranges_contacts_and_corridors_follow_their_bodies_through_thinning() {
+    let sandbox = Sandbox::with(
+        "space = { size = [40, 20], origin = [-8, 0], boundary = 'walls' }\nrun.until = 10
+         [[group]]\ncount = 50\nradius = 0
+         [[group]]\nname = 'target'\npositions = [[20, 14]]\ntemperature = 0
+         [[group]]\npositions = [[5, 10]]\nconflict.corridor = 1
+         move = { kind = 'path', speed = 2, waypoints = [[30, 10]] }
+         sensor = { kind = 'cookie_cutter', range = 5, sees = ['target'] }",
+    );
+    sandbox.succeeds("run it.toml --out out");
+    let account = view(&sandbox, "--bodies 6");
+    for shot in shots(&account) {
+        let in_range = (6.0..9.0).contains(&shot["time"].as_f64().unwrap());
+        assert_eq!(shot["contacts"], if in_range { json!([[5, 4]]) } else { json!([]) });
+        assert_eq!(shot["ranges"], json!([[5, 0.125]]));
+        let course = shot["corridors"][0][1].as_array().unwrap();
+        assert_eq!(course.last().unwrap(), &json!([[0.95, 0.25, 0.0], 0.025]));
+    }
+}
+
+#[test]
 fn a_film_that_leaves_anything_out_says_so() {
     let sandbox = Sandbox::with(GAS);
     sandbox.succeeds("run it.toml --out out");

@@ -74,7 +74,7 @@ export function filmPlots(stills) {
   const x = stills.map((still) => still.time);
   return Object.entries({
     "Kinetic energy": stills.map((still) => still.energy),
-    "Contacts shown": stills.map((still) => still.contacts.length),
+    Contacts: stills.map((still) => still.allContacts),
     Sectors: stills.map((still) => still.sectors.length),
   })
     .filter(([, y], index) => y.length > 1 && y.some((value) => value !== (index ? y[0] : 0)))

@@ -158,12 +158,15 @@ export class Painter extends Brush {
   /** @param {Shape} shape */
   obstacle(shape) {
     const faces = shape.kind === "box" ? facesOf(shape, this.stage.dimensions) : [[]];
-    for (const face of faces) {
-      this.pen.beginPath();
-      if (shape.kind === "ball") this.circle(shape.centre, shape.radius);
-      else this.trace([...face, face[0]]);
-      this.fill(INKS.obstacle, this.solid && shape.kind === "box" ? 0.45 : 0.85);
-      this.stroke(INKS.obstacleEdge, this.solid ? 1.2 : 2);
+    const reach = shape.kind === "box" ? Math.hypot(...shape.halves.flat()) : shape.radius;
+    for (const shift of this.shiftsOf([[shape.centre, reach]])) {
+      for (const face of faces) {
+        this.pen.beginPath();
+        if (shape.kind === "ball") this.circle(moved(shape.centre, shift, 1), shape.radius);
+        else this.trace([...face, face[0]].map((corner) => moved(corner, shift, 1)));
+        this.fill(INKS.obstacle, this.solid && shape.kind === "box" ? 0.45 : 0.85);
+        this.stroke(INKS.obstacleEdge, this.solid ? 1.2 : 2);
+      }
     }
   }
 

@@ -143,7 +143,10 @@ export class Theatre {
     this.painter.paint();
     this.scrub.value = String(film.indexAt(this.time));
     byId("clock", HTMLElement).textContent = `t = ${rounded(this.time, 4)}`;
-    this.rampTop.textContent = rounded(this.painter.still.fast, 2);
+    const { fast, contacts, allContacts } = this.painter.still;
+    this.rampTop.textContent = rounded(fast, 2);
+    byId("drawn", HTMLElement).textContent =
+      contacts.length < allContacts ? `(${rounded(contacts.length)} of ${rounded(allContacts)})` : "";
     this.shown(this.time);
     this.stale = false;
   }

@@ -39,6 +39,8 @@ interface Shot {
   ranges: [number, number][];
   /** Each a sensor's body and a target that it has detected. */
   contacts: [number, number][];
+  /** How many contacts there are, shown or not. */
+  allContacts: number;
   /** Each a body's course, not wrapped, with the half width at each point. A zone has one point. */
   corridors: [number, [Point, number][]][];
 }

@@ -47,7 +47,6 @@ pub(super) trait Cast<const D: usize>: Model<D> {
     fn summarise(&self, _tally: &Self::Tally, _labels: &Labels, _summary: &mut Summary) {}
 
     /// What is drawn of the bodies beside their shapes.
-    #[allow(dead_code)]
     fn overlay(&self, _bodies: impl Iterator<Item = Body<Self::State, D>>) -> Overlay {
         Overlay::default()
     }

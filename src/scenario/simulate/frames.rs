@@ -83,8 +83,9 @@ impl<'a, M: Cast<D>, const D: usize> Camera<'a, M, D> {
         let Some(spectator) = audience.spectator() else { return };
         let scenery = self.model.collisions().surroundings().scenery.as_ref();
         let obstacles = scenery.map_or(&[][..], |scenery| scenery.shapes());
+        let overlay = self.model.overlay(world.bodies());
         let exposure = self.expose(world.bodies(), None, time);
-        exposure.frame(self.space, labels).show_to(spectator, obstacles, Vec::new());
+        exposure.frame(self.space, labels).show_to(spectator, &overlay, obstacles, Vec::new());
     }
 
     /// Lends the paused world's frame at `time` to `then`.

@@ -15,6 +15,7 @@ mod surveyor;
 
 pub use audience::Progress;
 pub(crate) use audience::{Audience, Frame, Happening, Record};
+pub(crate) use cast::Overlay;
 pub use preview::Preview;
 pub(crate) use sight::{Outline, Sight, Spectator};
 

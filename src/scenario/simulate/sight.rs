@@ -3,7 +3,7 @@
 //! This is the recurring "ping" of Buss and Sánchez, *Simple Movement and Detection in Discrete
 //! Event Simulation*. A look is a pause, so it changes nothing in the run.
 
-use super::Frame;
+use super::{Frame, Overlay};
 use crate::scenario::labels::Labels;
 use crate::space::{Boundary, Particle, Shape, Space, Vector};
 
@@ -26,6 +26,7 @@ pub(crate) struct Sight<'a> {
     /// By number.
     pub particle: &'a dyn Fn(usize) -> Particle<3>,
     pub labels: &'a Labels,
+    pub overlay: &'a Overlay,
     pub obstacles: Vec<Outline>,
     /// A body is in the first that holds it.
     pub sectors: Vec<Outline>,
@@ -57,6 +58,7 @@ impl<const D: usize> Frame<'_, D> {
     pub fn show_to(
         &self,
         spectator: &mut dyn Spectator,
+        overlay: &Overlay,
         obstacles: &[Shape<D>],
         sectors: Vec<Outline>,
     ) {
@@ -73,6 +75,7 @@ impl<const D: usize> Frame<'_, D> {
             population: self.particles.len(),
             particle: &particle,
             labels: self.labels,
+            overlay,
             obstacles: obstacles.iter().map(Outline::of).collect(),
             sectors,
         });
