@@ -81,7 +81,9 @@ export class Camera {
       );
     }
     const radius = Math.hypot(...sides) / 2;
-    const fit = (zoom * 0.51 * Math.min(width, height)) / radius;
+    // As tall as the box can look at the first pitch, however it is turned.
+    const tall = Math.hypot(sides[0], sides[1]) * Math.sin(HOME.pitch) + sides[2] * Math.cos(HOME.pitch);
+    const fit = zoom * 0.84 * Math.min(width / (2 * radius), height / tall);
     const [cosYaw, sinYaw] = [Math.cos(yaw), Math.sin(yaw)];
     const [cosPitch, sinPitch] = [Math.cos(pitch), Math.sin(pitch)];
     return (point) => {

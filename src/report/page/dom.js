@@ -37,5 +37,7 @@ export function swatch(background) {
 export function rounded(value, digits = 5) {
   if (Number.isSafeInteger(value)) return value.toLocaleString("en");
   const short = Number(value.toPrecision(digits));
-  return Math.abs(short) < 1e-3 || Math.abs(short) >= 1e7 ? short.toExponential() : String(short);
+  return Math.abs(short) < 1e-3 || Math.abs(short) >= 1e7
+    ? short.toExponential()
+    : short.toLocaleString("en", { maximumSignificantDigits: digits });
 }

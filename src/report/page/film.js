@@ -16,6 +16,8 @@ export class Film {
   constructor(stage) {
     this.stage = stage;
     this.count = stage.bodies.id.length;
+    this.groupSizes = stage.groups.map(() => 0);
+    for (const group of stage.bodies.group) this.groupSizes[group]++;
     /** @type {Still[]} */
     this.stills = [];
     /** The corners of all that is worth seeing. @type {[Point, Point]} */

@@ -7,7 +7,7 @@ import { edgesOf, facesOf, moved, sectorOf } from "./shapes.js";
 /** @typedef {import("./camera.js").Spot} Spot */
 /** @typedef {import("./film.js").Film} Film */
 /** @typedef {"obstacles" | "sectors" | "ranges" | "contacts" | "corridors"} Layer */
-/** @typedef {{colour: string, cut: number, layers: Set<Layer>}} Style */
+/** @typedef {{colour: string, cut: number, zoom: number, layers: Set<Layer>}} Style */
 
 /** Names are written beside the bodies unless there are more than this. */
 const MOST_NAMES = 24;
@@ -34,8 +34,8 @@ export class Painter extends Brush {
     const ceiling = style.cut > 0 ? high[2] - style.cut * (high[2] - low[2]) : Infinity;
     /** The bodies that are not cut away. */
     this.shown = [...this.positions.keys()].filter((body) => this.positions[body][2] <= ceiling);
-    /** In pixels. Points must show, but a crowd of them must not become a blot. */
-    this.leastRadius = Math.max(1, Math.min(5, 45 / Math.sqrt(film.count)));
+    /** In pixels, by group. Points must show, but a crowd of them must not become a blot. */
+    this.pointRadii = film.groupSizes.map((size) => Math.max(0.9, Math.min(5, 40 * Math.sqrt(style.zoom / size))));
   }
 
   paint() {
@@ -82,8 +82,8 @@ export class Painter extends Brush {
    * @param {number} body
    */
   radiusOf(body) {
-    const radius = this.stage.bodies.radius[body];
-    return radius > 0 ? Math.max(1, radius * this.spots[body].scale) : this.leastRadius;
+    const { radius, group } = this.stage.bodies;
+    return radius[body] > 0 ? Math.max(1, radius[body] * this.spots[body].scale) : this.pointRadii[group[body]];
   }
 
   /**
@@ -214,19 +214,27 @@ export class Painter extends Brush {
     this.stroke(INKS.sector, 1, 0.45);
   }
 
+  /**
+   * Many marks lie over one another, so each is fainter.
+   * @param {unknown[]} marks
+   */
+  strengthOf(marks) {
+    return Math.min(1, (12 * this.style.zoom) / Math.sqrt(marks.length));
+  }
+
   ranges() {
-    // Many ranges lie over one another, so each is fainter.
-    const strength = Math.min(1, 5 / Math.sqrt(this.still.ranges.length));
+    const strength = this.strengthOf(this.still.ranges);
     for (const [body, range] of this.still.ranges) {
       this.pen.beginPath();
       this.around(body, range);
-      this.fill(this.colourOf(body), 0.1 * strength);
+      this.fill(this.colourOf(body), 0.13 * strength);
       this.stroke(this.colourOf(body), 1, 0.6 * strength);
     }
   }
 
   /** A line from each sensor to what it has detected, and a ring round that. */
   contacts() {
+    const strength = this.strengthOf(this.still.contacts);
     this.pen.beginPath();
     for (const [sensor, target] of this.still.contacts) {
       const [from, to] = [this.positions[sensor], this.positions[target]];
@@ -234,13 +242,13 @@ export class Painter extends Brush {
       this.trace([from, moved(from, step, 1)]);
       // Across a periodic face, the line comes in again on the target's side.
       this.trace([to, moved(to, step, -1)]);
-      this.circle(to, 0, this.radiusOf(target) + 3);
+      this.circle(to, 0, this.radiusOf(target) + 3 * strength ** 3);
     }
-    this.stroke(INKS.contact, 1.2, 0.85);
+    this.stroke(INKS.contact, 0.4 + 0.9 * strength, 0.85);
   }
 
   corridors() {
-    const strength = Math.min(1, 5 / Math.sqrt(this.still.corridors.length));
+    const strength = this.strengthOf(this.still.corridors);
     for (const [body, course] of this.still.corridors) {
       for (const shift of this.shiftsOf(course)) {
         const points = course.map(([point]) => moved(point, shift, 1));

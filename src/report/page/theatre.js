@@ -138,6 +138,7 @@ export class Theatre {
     this.painter = new Painter(pen, this.camera.lens(film.bounds), film, this.time, {
       colour: this.colour.value,
       cut: byId("cut", HTMLInputElement).valueAsNumber,
+      zoom: this.camera.view.zoom,
       layers: new Set(LAYERS.filter((layer) => byId(layer, HTMLInputElement).checked)),
     });
     this.painter.paint();
