@@ -41,4 +41,5 @@ pub use scenario::{Bar, Conflicts, Event, EventKind, Sensing, SensorFigures};
 pub use scenario::{
     Engine, Observer, Physics, Preview, Progress, RollbackSizes, Scenario, Summary,
 };
+pub use study::{Case, Estimate, Findings, Measure, Point, SectoringStudy, WorkRow, WorkTable};
 pub use study::{Comparison, Difference, EventMismatch, Projection, Scaling, Timing};

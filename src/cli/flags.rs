@@ -28,7 +28,7 @@ pub struct ScenarioFlags {
     /// The seed of everything random
     #[arg(long, value_name = "N")]
     seed: Option<String>,
-    /// How space is divided: fixed or none
+    /// How space is divided: auto, none, fixed, dynamic or spheres
     #[arg(long, value_name = "KIND")]
     sectoring: Option<String>,
     /// How many sectors to divide it into

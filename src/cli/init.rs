@@ -13,6 +13,7 @@ const STARTERS: &[(&str, &str)] = &[
     ("disks", include_str!("../../configs/disks.toml")),
     ("billiards", include_str!("../../configs/billiards.toml")),
     ("granular", include_str!("../../configs/granular.toml")),
+    ("attractor", include_str!("../../configs/attractor.toml")),
     ("obstacles", include_str!("../../configs/obstacles.toml")),
     ("patrol", include_str!("../../configs/patrol.toml")),
     ("search", include_str!("../../configs/search.toml")),

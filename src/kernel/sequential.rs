@@ -5,8 +5,9 @@ use super::station::Station;
 use super::tournament::Tournament;
 use super::{Fault, Goal, Key, Observer, Outcome, Pause, Process};
 
-/// Events between two reports of progress: about a millisecond's worth.
-const REPORT_INTERVAL: u32 = 4096;
+/// Events between two reports of progress: a tenth of a millisecond's worth, so that even a small
+/// world soon gets the pause that it asks for.
+const REPORT_INTERVAL: u32 = 512;
 
 pub(super) fn run<P: Process>(
     stations: &mut [Station<P>],

@@ -11,7 +11,9 @@ mod sensing;
 pub(crate) use agents::{Agent, AgentTally, Agents, Note, Report, Role, Roles, SensorTally};
 pub use classic::{Committed, Context, Finished, Handle, Listener, LogicalProcess, Network};
 pub(crate) use classic::{Handled, Running};
-pub(crate) use collisions::{Ball, Barrier, Collisions, Surface, Surroundings, Tally, Thermostat};
+pub(crate) use collisions::{
+    Attractor, Ball, Barrier, Collisions, Surface, Surroundings, Tally, Thermostat,
+};
 pub(crate) use conflicts::{Conduct, Detour, Slow, Wait, Width};
 pub use conflicts::{Conflict, Negotiation, Resolution, Strategy};
 pub(crate) use movers::{AnyManager, Kinematics, Movement, Path, Patrol, RandomWaypoint};

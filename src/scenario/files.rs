@@ -13,7 +13,7 @@ use crate::Error;
 /// Large enough that system calls cost little beside formatting numbers.
 const BUFFER_BYTES: usize = 1 << 16;
 
-pub(super) type Buffered = BufWriter<File>;
+pub(crate) type Buffered = BufWriter<File>;
 
 /// Whether two paths lead to one file, or will once the missing folders on their way are made.
 pub(super) fn same_file(one: &Path, other: &Path) -> bool {
@@ -52,7 +52,7 @@ pub(crate) fn prepare(path: &Path) -> Result<(), Error> {
 }
 
 /// Moves those of `names` that hold anything into a new folder in `directory`, and returns it.
-pub(super) fn set_aside(directory: &Path, names: &[&Path]) -> Result<Option<PathBuf>, Error> {
+pub(crate) fn set_aside(directory: &Path, names: &[&Path]) -> Result<Option<PathBuf>, Error> {
     let holds_anything = |name: &&&Path| {
         directory.join(name).metadata().is_ok_and(|file| file.is_file() && file.len() > 0)
     };
@@ -101,7 +101,7 @@ pub(crate) fn write_whole(
 }
 
 /// A file that grows during the run, and its writer `W`.
-pub(super) struct Log<W> {
+pub(crate) struct Log<W> {
     path: PathBuf,
     writer: W,
 }

@@ -14,7 +14,7 @@ pub(crate) const SCENARIO_BYTES: usize = 16 << 20;
 pub(super) const MOST_BODIES: u64 = (1 << 31) - 1;
 pub(super) const MOST_OBSTACLES: usize = 1_000_000;
 pub(super) const MOST_THREADS: u64 = 1024;
-pub(super) const MOST_SECTORS: u64 = 4096;
+pub(crate) const MOST_SECTORS: u64 = 4096;
 /// On one body.
 pub(super) const MOST_SENSORS: usize = 1000;
 pub(super) const MOST_FRAMES: f64 = 1e6;
@@ -34,7 +34,7 @@ pub(super) const BYTES_EACH: u64 = 300;
 
 /// The values that one kind of quantity may take.
 #[derive(Clone, Copy)]
-pub(super) struct Bounds {
+pub(crate) struct Bounds {
     least: f64,
     most: f64,
     or_zero: bool,
@@ -53,6 +53,10 @@ pub(super) const SHARE: Bounds = Bounds { least: 0.0, most: 1.0, or_zero: false 
 pub(super) const PACKING: Bounds = Bounds { least: 1e-100, ..SHARE };
 
 impl Bounds {
+    pub fn between(least: f64, most: f64) -> Self {
+        Self { least, most, or_zero: false }
+    }
+
     /// Passes `value` on if it is within bounds. `what` names it in the refusal.
     pub fn check(self, what: &str, value: f64) -> Result<f64, Error> {
         if (self.least..=self.most).contains(&value) || (self.or_zero && value == 0.0) {

@@ -3,7 +3,7 @@
 mod code;
 mod document;
 mod event;
-mod files;
+pub(crate) mod files;
 mod labels;
 mod limits;
 mod load;
@@ -24,10 +24,14 @@ pub use simulate::{Preview, Progress};
 pub use summary::{Bar, Conflicts, Sensing, SensorFigures};
 pub use summary::{Engine, Physics, RollbackSizes, Summary};
 
+pub(crate) use document::{Field, Node, Table, parse as parse_document};
 pub(crate) use files::{prepare, write_whole};
 pub(crate) use labels::Labels;
+pub(crate) use limits::{Bounds, MOST_SECTORS};
 pub(crate) use limits::{SCENARIO_BYTES, admit_bodies};
-pub(crate) use settings::{Mode, OutputSettings, Sectoring};
+pub(crate) use settings::{Mode, OutputSettings};
+#[cfg(test)]
+pub(crate) use simulate::Frame;
 pub(crate) use simulate::{Audience, Happening, Record};
 pub(crate) use simulate::{Outline, Overlay, Sight, Spectator};
 pub(crate) use tables::{SAVED_SCENARIO, SAVED_SUMMARY};

@@ -12,6 +12,7 @@ use crate::kernel::{Rollback, Timing};
 use crate::measure::Measurement;
 use crate::models::Phold;
 use crate::models::Roles;
+use crate::sector::Layout;
 use crate::space::Boundary;
 
 /// A checked scenario, ready to run any number of times.
@@ -19,7 +20,7 @@ use crate::space::Boundary;
 pub struct Scenario {
     pub(crate) seed: u64,
     pub(crate) run: RunSettings,
-    pub(crate) sectoring: Sectoring,
+    pub(crate) sectoring: Layout,
     pub(crate) output: OutputSettings,
     pub(crate) subject: Subject,
     /// What the settings were read from, with the overrides applied and paths made absolute.
@@ -122,10 +123,22 @@ pub(super) enum Members {
     },
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Placement {
     Lattice,
     Random,
+    Clusters(ClusterSettings),
+}
+
+/// A group that is normal about one centre or several.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct ClusterSettings {
+    pub count: usize,
+    /// The first cluster's.
+    pub centre: Option<Triple>,
+    pub spread: Option<f64>,
+    /// Whether the centres keep turning the bodies back.
+    pub attracts: bool,
 }
 
 impl Group {
@@ -140,6 +153,13 @@ impl Group {
         match &self.members {
             Members::Placed { radius, .. } => *radius,
             Members::File { snapshot, .. } => snapshot.radii.iter().copied().fold(0.0, f64::max),
+        }
+    }
+
+    pub fn clusters(&self) -> Option<&ClusterSettings> {
+        match &self.members {
+            Members::Placed { placement: Placement::Clusters(clusters), .. } => Some(clusters),
+            _ => None,
         }
     }
 
@@ -182,16 +202,6 @@ pub(crate) enum Vectors {
     Avx2,
     Avx512,
     Neon,
-}
-
-/// The `[sectoring]` table.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Sectoring {
-    None,
-    /// By default, one sector for each thread.
-    Fixed {
-        sectors: Option<usize>,
-    },
 }
 
 /// The `[collisions]` table.

@@ -27,7 +27,9 @@ impl Bodies {
         let space = self.space_for(&particles);
         let labels = Labels::of(self);
         let diameter = 2.0 * typical_radius(&particles);
-        let surroundings = self.surroundings.build(space, diameter, seed);
+        let attractors = placement::attractors(self, &space, seed);
+        let surroundings =
+            Surroundings { attractors, ..self.surroundings.build(space, diameter, seed) };
         let mut start = Start { space, particles, surroundings, notes: labels.notes(), labels };
         placement::arrange(self, seed, &mut start)?;
         placement::draw_velocities(self, seed, &mut start);

@@ -2,6 +2,8 @@
 
 use serde::Serialize;
 
+use crate::sector::Effort;
+
 /// The result of a run. Everything outside [`engine`](Self::engine) is the same for every mode,
 /// thread count, sectoring and vector width.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -133,7 +135,7 @@ pub struct Engine {
     pub mode: &'static str,
     /// Worker threads.
     pub threads: usize,
-    /// Logical processes.
+    /// Sectors at the end.
     pub sectors: usize,
     /// The instructions that tested pairs: `scalar`, `avx2`, `avx512` or `neon`.
     pub vectors: &'static str,
@@ -166,6 +168,9 @@ pub struct Engine {
     /// The units of work that the event loop did, which studies put a price on.
     #[serde(skip)]
     pub(crate) work: u64,
+    /// What the sectors did in the event loop.
+    #[serde(skip)]
+    pub(crate) loop_effort: Effort,
 }
 
 /// One bar of the histogram of rollback sizes.

@@ -1,4 +1,4 @@
-//! From a list of bodies to sectors: fitting the grid, dealing the bodies out and predicting them.
+//! From a list of bodies to sectors: dealing the bodies out and predicting them.
 
 use std::sync::Arc;
 
@@ -6,97 +6,30 @@ use rayon::prelude::*;
 
 use super::backlog::Backlog;
 use super::cells::Cells;
-use super::region::{Map, Region, Spot};
+use super::map::Map;
+use super::region::{Region, Spot};
 use super::roster::{Placed, Roster, Ticket};
-use super::sizes::Sizes;
 use super::template::Template;
 use super::wide::is_wide;
-use super::{Body, Effort, Model, Sector};
-use crate::kernel::{EventQueue, Key, Process, Schedule};
-use crate::space::{Grid, Instructions, PairTests, Partition, Sketcher, Space, Vector};
+use super::{Body, Division, Effort, Model, Sector};
+use crate::kernel::{EventQueue, Key, Process};
+use crate::space::{PairTests, Sketcher, Space, Vector};
 
-/// Bodies looked at to fit the grid and the sectors, so that a layer's share is known to a percent.
-const SAMPLE: usize = 1 << 16;
 /// Bodies that one task deals out to sectors.
 const DEAL: usize = 1 << 14;
-
-/// How a run's work is divided. No choice changes its result.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Division {
-    /// A wish: a small space gets as many as fit.
-    pub sectors: usize,
-    pub schedule: Schedule,
-    /// Whether the schedule holds even for one sector, which is quicker without Time Warp.
-    pub firm: bool,
-    pub instructions: Instructions,
-}
-
-impl Division {
-    pub fn schedule_for(&self, sectors: usize) -> Schedule {
-        if sectors > 1 || self.firm { self.schedule } else { Schedule::Sequential }
-    }
-
-    /// The sectors that fit these bodies at the start.
-    pub fn sectors_for<M: Model<D>, const D: usize>(
-        &self,
-        model: &M,
-        space: &Space<D>,
-        bodies: &[Body<M::State, D>],
-    ) -> usize {
-        self.map(model, space, bodies, 0.0).partition.sectors()
-    }
-
-    fn map<M: Model<D>, const D: usize>(
-        &self,
-        model: &M,
-        space: &Space<D>,
-        bodies: &[Body<M::State, D>],
-        time: f64,
-    ) -> Map<D> {
-        let count = bodies.len();
-        // Stepping by the golden ratio cannot fall in with a lattice's period.
-        let pick = |step: usize| match count {
-            ..=SAMPLE => step,
-            _ => {
-                ((u64::from((step as u32).wrapping_mul(0x9e37_79b9)) * count as u64) >> 32) as usize
-            }
-        };
-        let sample: Vec<_> = (0..count.min(SAMPLE))
-            .map(|step| space.wrap(bodies[pick(step)].flight.position_at(time)))
-            .collect();
-        let (low, high) = Vector::bounds(sample.iter().copied());
-        let sizes = if M::BALLS {
-            Sizes::of_balls(bodies.iter().map(|body| body.flight.radius), space, high - low)
-        } else {
-            let reach = |body| model.cover(body).map_or(model.reach(body), |_| f64::INFINITY);
-            Sizes::of_reaches(bodies.iter().map(Body::view).map(reach).collect(), space, high - low)
-        };
-        // Every write to a wide body brings the sectors into step.
-        let in_step = sizes.giants.is_some() || (!self.firm && 4 * sizes.wide > count);
-        let sectors = if in_step { 1 } else { self.sectors };
-        let fit = |slabs| Grid::fit(space, sizes.reach, count, &sample, slabs);
-        let finest = fit([1; D]);
-        let grid = if sectors == 1 { finest } else { fit(Partition::slabs(&finest, sectors)) };
-        let cells: Vec<_> = sample.iter().map(|&point| grid.locate(point).cell).collect();
-        let partition = Partition::new(&grid, Partition::slabs(&grid, sectors), &cells, !M::BALLS);
-        let travel = Vector::from_fn(|axis| 2.0 * grid.widest(axis));
-        Map { grid, partition, sizes, travel, depth_limit: Key::depth_limit(count) }
-    }
-}
 
 /// The sectors for bodies that are paused `at` a key.
 pub(super) fn build<'m, M: Model<D>, const D: usize>(
     model: &'m M,
-    space: &Space<D>,
+    map: &Arc<Map<D>>,
     division: Division,
     bodies: Vec<Body<M::State, D>>,
     at: Key,
 ) -> Vec<Sector<'m, M, D>> {
     let position = |body: usize| bodies[body].flight.position_at(at.time());
-    let map = Arc::new(division.map(model, space, &bodies, at.time()));
+    let (space, sectors) = (&map.grid.space, map.sectors());
     let Extent { speed, corners } = Extent::of(&bodies, space, at.time());
     let sketcher = Sketcher::new(space, at.time(), map.sizes.reach, speed, corners);
-    let (grid, sectors) = (&map.grid, map.partition.sectors());
 
     let wide = |body: usize| is_wide(model, map.sizes.reach, bodies[body].view());
 
@@ -104,12 +37,12 @@ pub(super) fn build<'m, M: Model<D>, const D: usize>(
     let deal = |first: usize| {
         let mut hands = vec![Vec::new(); sectors];
         for body in first..bodies.len().min(first + DEAL) {
-            let cell = grid.locate(position(body)).cell;
-            let card = u64::from(grid.number(cell)) << 32 | body as u64;
+            let cell = map.locate(position(body)).cell;
+            let card = u64::from(map.site(cell)) << 32 | body as u64;
             if wide(body) {
                 hands.iter_mut().for_each(|hand| hand.push(card));
             } else {
-                map.partition.viewers(grid, cell, |sector| hands[sector as usize].push(card));
+                map.viewers(cell, |sector| hands[sector as usize].push(card));
             }
         }
         hands
@@ -117,13 +50,13 @@ pub(super) fn build<'m, M: Model<D>, const D: usize>(
     let deals: Vec<Vec<Vec<u64>>> =
         (0..bodies.len()).into_par_iter().step_by(DEAL).map(deal).collect();
     let enrol = |id: usize| {
-        let region = Region::new(id as u32, Arc::clone(&map));
+        let region = Region::new(id as u32, Arc::clone(map));
         let mut hand: Vec<u64> = deals.iter().flat_map(|hands| &hands[id]).copied().collect();
         hand.sort_unstable();
         // Room for those that wander in; it takes no memory until they do.
         let mut roster = Roster::with_capacity(hand.len() + hand.len() / 4);
         for body in hand.into_iter().map(|card| card as u32 as usize) {
-            let place = grid.locate(position(body));
+            let place = map.locate(position(body));
             let spot = region.find(place.cell);
             let spot = if wide(body) { Spot::of_wide(spot.zone.is_own()) } else { spot };
             let slot = roster.enrol(&Placed { body: bodies[body].clone(), place }, spot);
@@ -138,7 +71,8 @@ pub(super) fn build<'m, M: Model<D>, const D: usize>(
     drop((deals, bodies));
 
     let finish = |(region, roster)| {
-        Sector::new(model, region, roster, PairTests::new(sketcher, division.instructions), at)
+        let tests = PairTests::new(sketcher, division.instructions);
+        Sector::new(model, region, roster, tests, division.layout.linear_list, at)
     };
     enrolled.into_par_iter().map(finish).collect()
 }
@@ -149,6 +83,7 @@ impl<'m, M: Model<D>, const D: usize> Sector<'m, M, D> {
         region: Region<D>,
         mut roster: Roster<M::State, D>,
         tests: PairTests<D>,
+        is_linear: bool,
         at: Key,
     ) -> Self {
         if M::BALLS {
@@ -173,6 +108,8 @@ impl<'m, M: Model<D>, const D: usize> Sector<'m, M, D> {
         let (tally, effort) = (model.new_tally(), Effort::default());
         let mut sector = Self {
             model,
+            allowance: u64::MAX,
+            is_linear: is_linear && region.map.atlas.is_some(),
             region,
             roster,
             cells,

@@ -1,5 +1,6 @@
 //! Which bodies are in which cell, and gathering a body's neighbours from there.
 
+use super::region::Inward;
 use super::roster::Slot;
 use crate::kernel::memory::{HugeVec, prefetch};
 use crate::space::{Face, PADDING};
@@ -143,8 +144,23 @@ impl<const D: usize> Cells<D> {
         self.padded(count, me)
     }
 
-    /// The bodies in the cells within these steps of a halo cell, padded with `me`.
-    pub fn gather_within(&mut self, index: usize, steps: [(isize, isize); D], me: Slot) -> &[Slot] {
+    /// The bodies in the sector's own cells about a halo cell, padded with `me`.
+    pub fn gather_within(&mut self, index: usize, inward: Inward<D>, me: Slot) -> &[Slot] {
+        match inward {
+            Inward::Steps(steps) => self.gather_box(index, steps, me),
+            Inward::Chosen(mut bits) => {
+                let ((corner, steps), mut count) = (self.block_around(index), 0);
+                while bits != 0 {
+                    let offset = offset_in_block(bits.trailing_zeros() as usize, steps);
+                    count = self.append(corner.wrapping_add(offset), count);
+                    bits &= bits - 1;
+                }
+                self.padded(count, me)
+            }
+        }
+    }
+
+    fn gather_box(&mut self, index: usize, steps: [(isize, isize); D], me: Slot) -> &[Slot] {
         // Most halo cells face a whole slab of the sector's own.
         let mut narrowed = (0..D).filter(|&axis| steps[axis] != (-1, 1));
         if let (Some(axis), None) = (narrowed.next(), narrowed.next()) {

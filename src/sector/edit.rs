@@ -32,10 +32,12 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
         });
         let mut slots = self.template.on(&self.template.crossed_by(grid, &[capsule]));
         each_combination(&layers, |cell| {
-            let spot = self.region.find(cell.map(|layer| layer as u16));
-            if spot.zone.is_own() {
-                slots.extend(self.cells.occupants(spot.index as usize));
-            }
+            self.region.map.cells_in(cell.map(|layer| layer as u16), |cell| {
+                let spot = self.region.find(cell);
+                if spot.zone.is_own() {
+                    slots.extend(self.cells.occupants(spot.index as usize));
+                }
+            });
         });
         let own = slots.into_iter().filter(|&slot| self.roster.record(slot).spot.zone.is_own());
         own.for_each(|slot| visit(self.roster.body(slot)));
@@ -53,7 +55,7 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
             }
         }
         for body in bodies {
-            let mut place = self.region.map.grid.locate(body.flight.position_at(at.time()));
+            let mut place = self.region.map.locate(body.flight.position_at(at.time()));
             let spot = self.spot_of(body, place);
             place.wind = if spot.is_wide() { [0; D] } else { place.wind };
             if spot.zone != Zone::Unseen {

@@ -1,19 +1,15 @@
 //! What a sector does as a logical process: it runs events, mirrors other sectors' writes and takes
-//! writes back. Its sites are the cells of the grid.
+//! writes back. Its sites are the cells of the map.
 
 use super::predict::key_of;
-use super::region::Spot;
+use super::region::{Search, Spot};
 use super::roster::{Next, Placed, Record, Saved, Tick, Ticket};
 use super::wide::is_wide;
 use super::{Meeting, Model, Sector};
 use crate::kernel::{Cause, EVERYWHERE, Effects, Key, Outcome, Process, ProcessId, Site};
 
-/// A sector asks to be rebuilt after this many pair tests for each of its bodies, which is some
-/// hundreds of collisions; rebuilding then costs under 1%. It sorts the bodies by cell again and
-/// fits the grid and the sectors to where they have gone.
-const PAIR_TESTS_PER_REBUILD: u64 = 20_000;
-/// The least number of bodies that is reckoned with, since a rebuild also has a fixed cost.
-const FEWEST_BODIES: u64 = 1000;
+/// How many pair tests cost as much as the rest of a prediction: with the sieve, and without.
+const TESTS_PER_PREDICTION: [u64; 2] = [64, 16];
 
 impl<M: Model<D>, const D: usize> Process for Sector<'_, M, D> {
     type Message = Placed<M::State, D>;
@@ -43,10 +39,12 @@ impl<M: Model<D>, const D: usize> Process for Sector<'_, M, D> {
             }
             let record = roster.record(ticket.slot);
             if !roster.is_valid(ticket) {
+                self.effort.queue_operations += 1;
                 self.queue.pop();
             } else if matches!(record.next, Next::Meeting(_))
                 && !roster.partner_is_unchanged(record)
             {
+                self.effort.invalidated += 1;
                 self.pop();
                 self.predict(ticket.slot, key.max(self.clock));
             } else {
@@ -130,7 +128,7 @@ impl<M: Model<D>, const D: usize> Process for Sector<'_, M, D> {
 
     #[inline(always)]
     fn next_sites(&self) -> [Site; 2] {
-        let (grid, record) = (&self.region.map.grid, self.roster.record(self.first.slot));
+        let (map, record) = (&self.region.map, self.roster.record(self.first.slot));
         if self.is_wide(self.first.slot) {
             return [EVERYWHERE; 2];
         }
@@ -143,10 +141,12 @@ impl<M: Model<D>, const D: usize> Process for Sector<'_, M, D> {
                 record.place
             }
             Next::Meeting(_) => self.roster.record(record.partner).place,
-            Next::Crossing(face) => grid.beyond(&record.place, face),
+            Next::Crossing(face) => {
+                map.beyond(|| self.roster.body(self.first.slot).flight, &record.place, face)
+            }
             Next::Solo => record.place,
         };
-        [grid.number(record.place.cell), grid.number(other.cell)]
+        [map.site(record.place.cell), map.site(other.cell)]
     }
 
     /// Every write names the body's old cell and its new one, even if unseen. So the writes to one
@@ -160,13 +160,13 @@ impl<M: Model<D>, const D: usize> Process for Sector<'_, M, D> {
             .roster
             .find(placed.body.id)
             .map_or(placed.place, |slot| self.roster.record(slot).place);
-        [address, self.region.map.grid.number(old.cell)]
+        [address, self.region.map.site(old.cell)]
     }
 
     fn address(&self, placed: &Self::Message) -> Site {
         let map = &self.region.map;
         let wide = is_wide(self.model, map.sizes.reach, placed.body.view());
-        if wide { EVERYWHERE } else { map.grid.number(placed.place.cell) }
+        if wide { EVERYWHERE } else { map.site(placed.place.cell) }
     }
 
     #[inline(always)]
@@ -174,19 +174,18 @@ impl<M: Model<D>, const D: usize> Process for Sector<'_, M, D> {
         if !M::BALLS {
             visit(EVERYWHERE);
         }
-        self.region.map.grid.numbers_around(site, visit);
+        self.region.map.sites_around(site, visit);
     }
 
     fn neighbours(&self) -> Vec<ProcessId> {
         match self.region.map.sizes.wide {
             0 => self.region.neighbours(),
-            _ => (0..self.region.map.partition.sectors() as ProcessId).collect(),
+            _ => (0..self.region.map.sectors() as ProcessId).collect(),
         }
     }
 
     fn wants_pause(&self) -> bool {
-        let bodies = FEWEST_BODIES.max(self.roster.lines.len() as u64);
-        self.effort.pair_tests > PAIR_TESTS_PER_REBUILD * bodies || self.roster.tick > Tick::MAX / 2
+        self.cost() > self.allowance || self.is_worn_out()
     }
 
     fn work(&self) -> u64 {
@@ -195,8 +194,21 @@ impl<M: Model<D>, const D: usize> Process for Sector<'_, M, D> {
 }
 
 impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
+    /// What its effort has come to, in predictions that have no pair to test.
+    pub(super) fn cost(&self) -> u64 {
+        let one_by_one = !M::BALLS || self.region.search == Search::Careful;
+        self.effort.predictions
+            + self.effort.pair_tests / TESTS_PER_PREDICTION[usize::from(one_by_one)]
+    }
+
+    /// Whether it must be rebuilt before its ticks run out.
+    pub(super) fn is_worn_out(&self) -> bool {
+        self.roster.tick > Tick::MAX / 2
+    }
+
     #[inline(always)]
     fn pop(&mut self) {
+        self.effort.queue_operations += 1;
         self.queue.pop();
         self.look_ahead();
     }

@@ -4,6 +4,7 @@
 //! next: the body, its partner, their cells, the sketches in those. So each link is asked for a few
 //! events before the next is needed.
 
+use super::region::Search;
 use super::roster::{Next, Placed, Record, Slot};
 use super::{Model, Sector};
 use crate::kernel::memory::{prefetch, prefetch_whole};
@@ -53,6 +54,9 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
 
     #[inline(never)]
     fn prefetch_events(&mut self) {
+        if self.region.search == Search::Careful {
+            return;
+        }
         let roster = &self.roster;
         let pending =
             |link: usize| self.queue.ahead(AHEAD[link]).map(|ticket| roster.record(ticket.slot));

@@ -1,6 +1,6 @@
 //! A sector of space as a logical process, for any [`Model`] of what bodies do.
 //!
-//! A sector owns a box of cells and mirrors a halo of its neighbours' cells. It keeps one pending
+//! A sector owns some cells and mirrors a halo of its neighbours' cells. It keeps one pending
 //! event for each body: a meeting, an event of the body's own, or a crossing into the next cell.
 //! Every write to a body goes as a message to the other sectors that see it, and a crossing out of
 //! the sector is just such a write.
@@ -14,8 +14,10 @@ mod build;
 mod cells;
 mod edit;
 mod events;
+mod layout;
 mod logging;
 mod lookahead;
+mod map;
 mod model;
 mod predict;
 mod region;
@@ -25,11 +27,12 @@ mod sizes;
 mod template;
 #[cfg(test)]
 pub(crate) mod trials;
+mod upkeep;
 mod wide;
 mod world;
 mod writes;
 
-pub(crate) use build::Division;
+pub(crate) use layout::{Census, Division, Kind, Layout};
 pub(crate) use model::{Body, Meeting, Model, Neighbours, Prospect, Written};
 pub(crate) use world::{Totals, World};
 
@@ -63,20 +66,36 @@ struct Sector<'m, M: Model<D>, const D: usize> {
     /// Only if something is measured that needs it.
     logbook: Option<Box<Logbook>>,
     effort: Effort,
+    /// It asks for a pause when its effort has cost this much.
+    allowance: u64,
+    /// Whether its queue is used as a linear list.
+    is_linear: bool,
 }
 
 /// The work that sectors have done.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Effort {
     pub predictions: u64,
     pub pair_tests: u64,
     pub crossings: u64,
+    /// Tickets put into the queue, or taken from its front.
+    pub queue_operations: u64,
+    /// Tickets passed in a linear list.
+    pub list_steps: u64,
+    /// Meetings that came due after the partner had changed course.
+    pub invalidated: u64,
 }
 
 impl Effort {
-    fn add(&mut self, other: Self) {
-        self.predictions += other.predictions;
-        self.pair_tests += other.pair_tests;
-        self.crossings += other.crossings;
+    /// Combines two, count by count.
+    fn with(self, other: Self, combine: impl Fn(u64, u64) -> u64) -> Self {
+        Self {
+            predictions: combine(self.predictions, other.predictions),
+            pair_tests: combine(self.pair_tests, other.pair_tests),
+            crossings: combine(self.crossings, other.crossings),
+            queue_operations: combine(self.queue_operations, other.queue_operations),
+            list_steps: combine(self.list_steps, other.list_steps),
+            invalidated: combine(self.invalidated, other.invalidated),
+        }
     }
 }

@@ -34,7 +34,7 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
 
     #[inline(never)]
     fn begin_prediction(&mut self, slot: Slot, only_beyond: Option<Face>, floor: Key) {
-        if !M::BALLS {
+        if !M::BALLS || self.region.search == Search::Careful {
             self.effort.predictions += 1;
             return self.search(slot, only_beyond, floor);
         }
@@ -60,7 +60,7 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
                 _ => self.cells.gather_nothing(slot),
             },
             (Zone::Halo, _) => {
-                self.cells.gather_within(index, self.region.steps_inward(record.place.cell), slot)
+                self.cells.gather_within(index, self.region.inward(record.place.cell), slot)
             }
             (_, Some(face)) => self.cells.gather_ahead(index, face, record.partner, slot),
             (_, None) => self.cells.gather_around(index, slot),
@@ -80,9 +80,6 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
             if let Some(solo) = solo.filter(|solo| solo.time() <= time) {
                 (own_time, record.next) = (solo.time(), Next::Solo);
             }
-        }
-        if search == Search::Careful {
-            return self.search(slot, None, floor);
         }
         let grace = GRACE * self.queue.time_per_item();
         let sieve = |span| self.tests.sieve(&self.roster.sketches, neighbours, span);
@@ -121,6 +118,7 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
                 record.next,
             );
             if time < f64::INFINITY {
+                self.effort.queue_operations += 1;
                 self.queue
                     .push(time, ticket, || key_of(self.model, &self.roster, ticket.slot, time));
             }

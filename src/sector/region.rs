@@ -3,23 +3,16 @@
 //! It stores its own box with one more layer all round, so the cells about any of its own lie at
 //! fixed offsets. Across a cut that layer is the halo; along a periodic axis that is not cut it
 //! repeats the far side; at a wall or an open end it stays empty.
+//!
+//! A sector that was dealt its cells stores the least box that holds them, and the holdings say what
+//! each cell is to it. Where the cells are regions, it stores them all in a row.
 
 use std::array::from_fn;
 use std::sync::Arc;
 
-use super::sizes::Sizes;
+use super::map::{Map, Owners};
 use crate::kernel::ProcessId;
-use crate::space::{Cell, Face, Grid, Partition, Vector};
-
-/// What all sectors share.
-pub(super) struct Map<const D: usize> {
-    pub grid: Grid<D>,
-    pub partition: Partition<D>,
-    pub sizes: Sizes,
-    /// The furthest along each axis that two bodies can close before one of them leaves its cell.
-    pub travel: Vector<D>,
-    pub depth_limit: u32,
-}
+use crate::space::{Atlas, Cell, Face, Grid, Holdings, Side};
 
 /// How a body's partners are found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,7 +20,7 @@ pub(super) enum Search {
     Cells,
     /// In the cells, and in the list of giants.
     CellsAndGiants,
-    /// One pair and one image at a time, because the box is so narrow.
+    /// One pair and one image at a time, because the box is so narrow or the cells are regions.
     Careful,
 }
 
@@ -57,8 +50,8 @@ pub(super) struct Spot {
     pub index: u32,
     /// The faces of a periodic box that the cell is on and is repeated beyond, a bit for each.
     faces: u8,
-    /// Where it lies among the cuts: a digit for each axis, in base [`SIDES`].
-    side: u8,
+    /// Where it lies among the cuts: a digit for each axis, in base [`SIDES`]; or its patch.
+    side: Side,
 }
 
 impl Spot {
@@ -67,13 +60,21 @@ impl Spot {
     /// That of a wide body, which every sector sees and none keeps in a cell.
     pub fn of_wide(is_own: bool) -> Self {
         let zone = if is_own { Zone::Border } else { Zone::Halo };
-        Self { zone, side: u8::MAX, ..Self::UNSEEN }
+        Self { zone, side: Side::MAX, ..Self::UNSEEN }
     }
 
     #[inline(always)]
     pub fn is_wide(self) -> bool {
-        self.side == u8::MAX
+        self.side == Side::MAX
     }
+}
+
+/// Which of the cells about a halo cell are the sector's own.
+pub(super) enum Inward<const D: usize> {
+    /// Those within these steps along each axis.
+    Steps([(isize, isize); D]),
+    /// A bit for each, the last axis running fastest.
+    Chosen(u32),
 }
 
 /// Along an axis a cell is away from the cuts, just inside one of the two, or just outside one.
@@ -93,6 +94,17 @@ struct Extent {
 }
 
 impl Extent {
+    /// So many layers from the first. Along a periodic axis they may go round.
+    fn new<const D: usize>(grid: &Grid<D>, axis: usize, (first, layers): (usize, usize)) -> Self {
+        let (all, periodic) = (grid.cells_along(axis), grid.is_periodic(axis));
+        let beside = [(first, -1), ((first + layers - 1) % all, 1)].map(|(layer, step)| {
+            let (next, laps) = grid.step(axis, layer as u16, step);
+            (layers < all && (laps == 0 || periodic)).then_some(next)
+        });
+        let repeats = periodic && layers == all;
+        Self { first: first as u16, layers: layers as u16, beside, repeats, all: all as u16 }
+    }
+
     /// Where a layer of the grid is in [`Region::layers`].
     #[inline(always)]
     fn rank(&self, layer: u16) -> usize {
@@ -143,7 +155,8 @@ impl Extent {
                 }
                 layer.faces |= u8::from(step == end && self.repeats) << Face::new(axis, upper).0;
             }
-            layers[self.rank(self.first + step as u16)] = layer;
+            layers[self.rank(((usize::from(self.first) + step) % usize::from(self.all)) as u16)] =
+                layer;
         }
         layers
     }
@@ -170,8 +183,10 @@ pub(super) struct Region<const D: usize> {
     layers: [Vec<Layer>; D],
     /// For each set of faces, the offsets from a cell that is on them to its repeats.
     repeats: Vec<Vec<isize>>,
-    /// For each side, the other sectors that see its cells.
+    /// For each side of a box, the sectors that see its cells.
     viewers: Vec<Vec<ProcessId>>,
+    /// For each patch, if the cells were dealt.
+    zones: Vec<Zone>,
     pub strides: [usize; D],
     pub search: Search,
     /// Whether a body's partner still stands for its old neighbours after it has crossed.
@@ -180,27 +195,24 @@ pub(super) struct Region<const D: usize> {
 
 impl<const D: usize> Region<D> {
     pub fn new(id: ProcessId, map: Arc<Map<D>>) -> Self {
-        let (grid, owned) = (&map.grid, map.partition.layers(id));
-        let extents: [Extent; D] = from_fn(|axis| {
-            let (own, periodic) = (&owned[axis], grid.is_periodic(axis));
-            let cut = own.len() < grid.cells_along(axis);
-            let beside = [(own.start, -1), (own.end - 1, 1)].map(|(layer, step)| {
-                let (next, laps) = grid.step(axis, layer, step);
-                (cut && (laps == 0 || periodic)).then_some(next)
-            });
-            Extent {
-                first: own.start,
-                layers: own.len() as u16,
-                beside,
-                repeats: periodic && !cut,
-                all: grid.cells_along(axis) as u16,
+        let grid = &map.grid;
+        let span = |axis: usize| match &map.owners {
+            Owners::Boxes(partition) => {
+                let layers = &partition.layers(id)[axis];
+                (usize::from(layers.start), layers.len())
             }
-        });
+            Owners::Dealt(_) if map.atlas.is_some() => (0, 1),
+            Owners::Dealt(holdings) => holdings.span(grid, id, axis),
+        };
+        let extents: [Extent; D] = from_fn(|axis| Extent::new(grid, axis, span(axis)));
+        let (whole_halo, viewers, zones) = match &map.owners {
+            Owners::Boxes(partition) => (partition.whole_halo, viewers(&map, &extents), Vec::new()),
+            Owners::Dealt(holdings) => (true, Vec::new(), zones(holdings, id)),
+        };
         let strides: [usize; D] = from_fn(|axis| {
             extents[axis + 1..].iter().map(|extent| usize::from(extent.layers) + 2).product()
         });
-        let layers =
-            from_fn(|axis| extents[axis].describe(axis, strides[axis], map.partition.whole_halo));
+        let layers = from_fn(|axis| extents[axis].describe(axis, strides[axis], whole_halo));
         let repeats = |faces: u8| {
             let mut offsets = vec![0];
             for (axis, extent) in extents.iter().enumerate() {
@@ -217,28 +229,18 @@ impl<const D: usize> Region<D> {
         };
         let repeats = (0..1 << (2 * D)).map(repeats).collect();
         let search = match map.sizes.giants {
+            _ if map.atlas.is_some() => Search::Careful,
             giants if !grid.needs_one_image(giants.map(|giants| giants.reach)) => Search::Careful,
             Some(_) => Search::CellsAndGiants,
             None => Search::Cells,
         };
-        let viewers = |side: u8| {
-            let layers: [_; D] =
-                from_fn(|axis| extents[axis].layer_on(side / SIDES.pow(axis as u32) % SIDES));
-            let mut viewers = Vec::new();
-            if layers.iter().all(Option::is_some) {
-                let cell = layers.map(Option::unwrap_or_default);
-                map.partition
-                    .viewers(grid, cell, |sector| viewers.extend((sector != id).then_some(sector)));
-            }
-            viewers
-        };
-        let viewers = (0..SIDES.pow(D as u32)).map(viewers).collect();
         Self {
             id,
             extents,
             layers,
             repeats,
             viewers,
+            zones,
             strides,
             search,
             is_roomy: grid.is_roomy() && search == Search::Cells,
@@ -248,18 +250,36 @@ impl<const D: usize> Region<D> {
 
     /// The cells that it stores.
     pub fn stored(&self) -> usize {
-        self.strides[0] * (usize::from(self.extents[0].layers) + 2)
+        let in_box = self.strides[0] * (usize::from(self.extents[0].layers) + 2);
+        self.map.atlas.as_ref().map_or(in_box, Atlas::regions)
     }
 
     #[inline(always)]
     pub fn find(&self, cell: Cell<D>) -> Spot {
+        let Owners::Dealt(holdings) = &self.map.owners else { return self.find_in_box(cell) };
+        self.find_dealt(holdings, cell)
+    }
+
+    #[inline]
+    fn find_dealt(&self, holdings: &Holdings<D>, cell: Cell<D>) -> Spot {
+        let site = self.map.site(cell);
+        let side = holdings.side(site);
+        match self.zones[usize::from(side)] {
+            Zone::Unseen => Spot { side, ..Spot::UNSEEN },
+            zone if self.map.atlas.is_some() => Spot { zone, index: site, faces: 0, side },
+            zone => Spot { zone, side, ..self.find_in_box(cell) },
+        }
+    }
+
+    #[inline(always)]
+    fn find_in_box(&self, cell: Cell<D>) -> Spot {
         let (mut spot, mut ahead) = (Spot { zone: Zone::Interior, ..Spot::UNSEEN }, 0);
         for (axis, extent) in self.extents.iter().enumerate() {
             let layer = self.layers[axis][extent.rank(cell[axis])];
             spot.zone = spot.zone.max(layer.zone);
             spot.index += layer.offset;
             spot.faces |= layer.faces;
-            spot.side += layer.side;
+            spot.side += Side::from(layer.side);
             ahead += layer.ahead;
         }
         if spot.zone != Zone::Unseen && ahead >= 0 {
@@ -278,15 +298,31 @@ impl<const D: usize> Region<D> {
         }
     }
 
-    /// The other sectors that see a cell of the sector's own, or one that adjoins it.
+    /// The sectors that see a cell of the sector's own, or one that adjoins it.
     #[inline(always)]
-    pub fn other_viewers(&self, spot: Spot) -> &[ProcessId] {
-        &self.viewers[usize::from(spot.side)]
+    pub fn viewers(&self, spot: Spot) -> &[ProcessId] {
+        match &self.map.owners {
+            Owners::Boxes(_) => &self.viewers[usize::from(spot.side)],
+            Owners::Dealt(holdings) => &holdings.patches[usize::from(spot.side)].viewers,
+        }
     }
 
-    /// The steps along each axis from a halo cell to the sector's own cells that adjoin it.
+    /// The sector's own cells that adjoin a halo cell.
+    #[inline(never)]
+    pub fn inward(&self, cell: Cell<D>) -> Inward<D> {
+        let Owners::Dealt(holdings) = &self.map.owners else {
+            return Inward::Steps(self.steps_inward(cell));
+        };
+        let (grid, mut bits, mut bit) = (&self.map.grid, 0, 0);
+        grid.numbers_around(grid.number(cell), |near| {
+            bits |= u32::from(self.zones[usize::from(holdings.side(near))].is_own()) << bit;
+            bit += 1;
+        });
+        Inward::Chosen(bits)
+    }
+
     #[inline(always)]
-    pub fn steps_inward(&self, cell: Cell<D>) -> [(isize, isize); D] {
+    fn steps_inward(&self, cell: Cell<D>) -> [(isize, isize); D] {
         from_fn(|axis| {
             let Extent { first, layers, beside, .. } = self.extents[axis];
             match beside.map(|layer| layer == Some(cell[axis])) {
@@ -300,17 +336,47 @@ impl<const D: usize> Region<D> {
         })
     }
 
-    /// The other sectors that adjoin it.
+    /// The sectors that adjoin it, some perhaps twice.
     pub fn neighbours(&self) -> Vec<ProcessId> {
+        let partition = match &self.map.owners {
+            Owners::Boxes(partition) => partition,
+            Owners::Dealt(holdings) => {
+                let own = holdings.patches.iter().filter(|patch| patch.owner == self.id);
+                return own.flat_map(|patch| patch.around.iter().copied()).collect();
+            }
+        };
         let mut neighbours = Vec::new();
         for corner in 0..1 << D {
             let cell = from_fn(|axis| {
                 self.extents[axis].first + (corner >> axis & 1) * (self.extents[axis].layers - 1)
             });
-            self.map
-                .partition
-                .owners_around(&self.map.grid, cell, |sector, _| neighbours.push(sector));
+            partition.owners_around(&self.map.grid, cell, |sector, _| neighbours.push(sector));
         }
         neighbours
     }
+}
+
+/// For each side of a sector's box, the sectors that see its cells.
+fn viewers<const D: usize>(map: &Map<D>, extents: &[Extent; D]) -> Vec<Vec<ProcessId>> {
+    let of_side = |side: u8| {
+        let layers: [_; D] =
+            from_fn(|axis| extents[axis].layer_on(side / SIDES.pow(axis as u32) % SIDES));
+        let mut viewers = Vec::new();
+        if layers.iter().all(Option::is_some) {
+            map.viewers(layers.map(Option::unwrap_or_default), |sector| viewers.push(sector));
+        }
+        viewers
+    };
+    (0..SIDES.pow(D as u32)).map(of_side).collect()
+}
+
+/// What each patch is to a sector.
+fn zones<const D: usize>(holdings: &Holdings<D>, id: ProcessId) -> Vec<Zone> {
+    let zones = holdings.patches.iter().map(|patch| match patch.owner == id {
+        true if patch.around.len() == 1 => Zone::Interior,
+        true => Zone::Border,
+        false if patch.viewers.contains(&id) => Zone::Halo,
+        false => Zone::Unseen,
+    });
+    zones.collect()
 }

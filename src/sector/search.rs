@@ -1,14 +1,14 @@
 //! Finding a body's next event one pair at a time, by whole keys.
 //!
-//! This is how every model but that of balls is predicted, and how balls are where times tie or the
-//! box is so narrow that several images matter. An event that sorts before the `floor`, the one that
+//! This is how every model but that of balls is predicted, and how balls are where times tie, where
+//! the box is so narrow that several images matter, and in a search by sectors.
+//!
+//! An event that sorts before the `floor`, the one that
 //! prompted the prediction, is dropped: it can only come of contradictory speculation, and would undo
 //! its own cause for ever.
 //!
 //! A pair of balls is a sector's if one is its own and the other is in its half halo. Any other pair
 //! is a sector's if its *host* is: the narrow one, or else the one with the lower id.
-
-use std::array::from_fn;
 
 use smallvec::SmallVec;
 
@@ -18,7 +18,7 @@ use super::roster::{Next, Slot};
 use super::{Body, Model, Neighbours, Prospect, Sector};
 use crate::kernel::Key;
 use crate::kernel::memory::prefetch_whole;
-use crate::space::{Boundary, Capsule, Face, PADDING, Shift, Vector};
+use crate::space::{Boundary, Capsule, Face, PADDING, Shift, Vector, per_axis};
 
 /// A body's first meeting among those that have been tried.
 pub(super) struct First {
@@ -61,9 +61,16 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
             self.roster.prospects.extend(std::iter::repeat_n(prospect, lacking));
             self.roster.prospects[slot as usize] = prospect;
         }
-        if key.time() == floor.time() {
+        if key >= Key::NEVER {
+            return;
+        }
+        self.effort.queue_operations += 1;
+        if self.is_linear {
+            let alive = |ticket| self.roster.is_valid(ticket);
+            self.effort.list_steps += self.queue.push_linearly(key, ticket, alive);
+        } else if key.time() == floor.time() {
             self.queue.push_keyed(key, ticket);
-        } else if key < Key::NEVER {
+        } else {
             self.queue.push(key.time(), ticket, || key);
         }
     }
@@ -86,7 +93,7 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
         let (time, face) = if self.is_wide(slot) {
             (self.lease(slot)[1], Face(0))
         } else if meets || self.model.follows_points() {
-            map.grid.exit(&body.flight, &self.roster.record(slot).place)
+            map.exit(&body.flight, &self.roster.record(slot).place, floor.time())
         } else {
             return (Key::NEVER, Face(0));
         };
@@ -120,29 +127,41 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
                 Search::Careful => self.try_cells(first),
                 _ => self.try_gathered(first, only_beyond),
             }
-            let wide = self.template.at(self.roster.record(slot).place.cell);
+            let wide =
+                self.template.at(self.region.map.in_grid(self.roster.record(slot).place.cell));
             wide.iter().for_each(|&other| self.try_distant(first, other));
         }
     }
 
-    /// Tries each image of each body in and about the cell.
+    /// Tries each image of each body in and about the cell. The model is asked only about those that
+    /// will come within reach, which their flights alone tell.
     fn try_cells(&self, first: &mut First) {
-        let mine = self.roster.record(first.slot);
-        self.region.map.grid.around(mine.place.cell, |cell, laps| {
+        let (mine, space) = (self.roster.record(first.slot), &self.region.map.grid.space);
+        let (flight, now) = (self.roster.body(first.slot).flight, first.floor.time());
+        let here = flight.position_at(now);
+        // An image may be a whole period from where its rounding was made.
+        let reach = padded(self.region.map.sizes.reach, here) + padded(0.0, space.size);
+        self.region.map.around(mine.place.cell, |cell, laps| {
             let Spot { zone, index, .. } = self.region.find(cell);
             if zone.is_own() || (zone == Zone::Halo && mine.spot.zone.is_own()) {
-                for &other in self.cells.occupants(index as usize) {
+                let others = self.cells.occupants(index as usize);
+                first.tested += others.len() as u64;
+                for &other in others {
                     let (my_wind, wind) = (mine.place.wind, self.roster.record(other).place.wind);
-                    let boxes = |axis: usize| my_wind[axis].wrapping_sub(wind[axis]) + laps[axis];
-                    first.tested += 1;
-                    self.try_pair(first, other, from_fn(|axis| boxes(axis).into()));
+                    let image = per_axis(|axis| {
+                        f64::from(my_wind[axis].wrapping_sub(wind[axis]) + laps[axis])
+                    });
+                    let theirs = self.roster.lines[other as usize].flight::<D>();
+                    let apart = here - theirs.position_at(now) - space.shift(image);
+                    if comes_within(reach, apart, flight.velocity - theirs.velocity) {
+                        self.try_pair(first, other, image);
+                    }
                 }
             }
         });
     }
 
-    /// The same where only the nearest image matters. The model is asked only about those that will
-    /// come within reach, which their flights alone tell.
+    /// The same where only the nearest image matters.
     #[inline(always)]
     fn try_gathered(&mut self, first: &mut First, only_beyond: Option<Face>) {
         let (slot, now) = (first.slot, first.floor.time());
@@ -150,7 +169,7 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
         let index = record.spot.index as usize;
         let count = match (record.spot.zone, only_beyond) {
             (Zone::Halo, _) => {
-                self.cells.gather_within(index, self.region.steps_inward(record.place.cell), slot)
+                self.cells.gather_within(index, self.region.inward(record.place.cell), slot)
             }
             (_, Some(face)) => self.cells.gather_ahead(index, face, record.partner, slot),
             (_, None) => self.cells.gather_around(index, slot),
@@ -249,16 +268,16 @@ pub(super) struct Around<'a, 'm, M: Model<D>, const D: usize>(pub &'a Sector<'m,
 impl<M: Model<D>, const D: usize> Neighbours<M::State, D> for Around<'_, '_, M, D> {
     fn along(&self, capsules: &[Capsule<D>], mut visit: impl FnMut(Body<&M::State, D>)) {
         let &Self(sector, slot) = self;
-        let (grid, template) = (&sector.region.map.grid, &sector.template);
+        let (map, template) = (&sector.region.map, &sector.template);
         let mut others;
         if sector.is_wide(slot) {
-            let mut blocks = template.crossed_by(grid, capsules);
+            let mut blocks = template.crossed_by(&map.grid, capsules);
             blocks.extend(template.blocks_of(slot));
             others = template.on(&blocks);
         } else {
             let cell = sector.roster.record(slot).place.cell;
-            others = template.at(cell).to_vec();
-            grid.around(cell, |cell, _| {
+            others = template.at(map.in_grid(cell)).to_vec();
+            map.around(cell, |cell, _| {
                 others.extend(sector.cells.occupants(sector.region.find(cell).index as usize))
             });
             others.sort_unstable();

@@ -7,7 +7,7 @@ use std::ops::{ControlFlow, Range};
 
 use rand::RngExt;
 
-use super::{Body, Division, Model, Neighbours, World};
+use super::{Body, Division, Layout, Model, Neighbours, World};
 use crate::kernel::{Counts, Goal, Key, Observer, Optimism, Outcome, Rollback, Schedule, Timing};
 use crate::random::Stream;
 use crate::space::{Boundary, Capsule, Flight, Instructions, Space, Vector};
@@ -134,7 +134,8 @@ pub(crate) fn division(random: &mut Stream, engine: u32, bodies: usize) -> Divis
         _ => (Schedule::Seeded(optimism, timing), &[2, 3, 4, 8, 9, 27][..]),
     };
     let instructions = pick(random, &Instructions::available().collect::<Vec<_>>());
-    Division { sectors: pick(random, sectors), schedule, firm: true, instructions }
+    let layout = Layout::any(timing.seed);
+    Division { sectors: pick(random, sectors), layout, schedule, firm: true, instructions }
 }
 
 /// A model and its bodies at the start.
@@ -149,8 +150,13 @@ impl<M: Model<D>, H: PartialEq + Debug + Send, const D: usize> Run<'_, M, H, D> 
     /// So many events, in one sector.
     pub fn sequentially(&self, count: usize) -> Answer<H, D> {
         let (schedule, instructions) = (Schedule::Sequential, Instructions::Scalar);
-        let (mut world, mut log) =
-            self.begin(Division { sectors: 1, schedule, firm: true, instructions });
+        let (mut world, mut log) = self.begin(Division {
+            sectors: 1,
+            layout: Layout::default(),
+            schedule,
+            firm: true,
+            instructions,
+        });
         log.pause_after = count;
         world.run(Goal { before: Key::end_of(END), count: None }, &mut log).unwrap();
         answer(world, log)
@@ -186,7 +192,9 @@ impl<M: Model<D>, H: PartialEq + Debug + Send, const D: usize> Run<'_, M, H, D> 
         counts
     }
 
-    fn begin(&self, division: Division) -> (World<'_, M, D>, Log<M::Report, H>) {
+    fn begin(&self, mut division: Division) -> (World<'_, M, D>, Log<M::Report, H>) {
+        // Among many bodies, regions would take too long to search.
+        division.layout.by_sectors &= self.bodies.len() < 100;
         let log = Log { events: Vec::new(), hear: self.hear, pause_after: 0, reports: 0 };
         (World::new(self.model, self.space, self.bodies.to_vec(), division), log)
     }

@@ -73,21 +73,23 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
             return;
         }
         let (mut roused, mut tested) = (Vec::new(), 0);
+        let mut try_cell = |cell| {
+            let spot = self.region.find(cell);
+            if !spot.zone.is_own() {
+                return;
+            }
+            for &slot in self.cells.occupants(spot.index as usize) {
+                let mut first = self.first_from(slot, floor);
+                self.try_distant(&mut first, wide);
+                tested += first.tested;
+                if first.prospect.key < self.roster.prospects[slot as usize].key {
+                    roused.push(slot);
+                }
+            }
+        };
+        let map = &self.region.map;
         for &block in self.template.blocks_of(wide) {
-            self.template.cells_of(&self.region.map.grid, block, |cell| {
-                let spot = self.region.find(cell);
-                if !spot.zone.is_own() {
-                    return;
-                }
-                for &slot in self.cells.occupants(spot.index as usize) {
-                    let mut first = self.first_from(slot, floor);
-                    self.try_distant(&mut first, wide);
-                    tested += first.tested;
-                    if first.prospect.key < self.roster.prospects[slot as usize].key {
-                        roused.push(slot);
-                    }
-                }
-            });
+            self.template.cells_of(&map.grid, block, |cell| map.cells_in(cell, &mut try_cell));
         }
         self.effort.pair_tests += tested;
         roused.into_iter().for_each(|slot| self.predict(slot, floor));

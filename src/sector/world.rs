@@ -1,12 +1,21 @@
-//! All the sectors of a run: running them, and rebuilding them when they ask.
+//! All the sectors of a run: running them, and rebuilding them when that pays.
 
 use std::ops::ControlFlow;
+use std::sync::Arc;
 
 use super::build::build;
-use super::{Body, Division, Effort, Model, Sector};
+use super::layout::Past;
+use super::map::{Map, Owners};
+use super::upkeep::Upkeep;
+use super::{Body, Census, Division, Effort, Model, Sector};
 use crate::kernel::{Counts, Executive, Fault, Goal, Key, Observer, Pause};
 use crate::measure::Logbook;
-use crate::space::{Capsule, Space};
+use crate::space::{Capsule, Changes, Outline, Space};
+
+/// A sector's work is taken to lie where its latest predictions were: one for every so many of its
+/// bodies, which seldom names a body twice, and no more than are needed for a fair deal.
+const BODIES_PER_SAMPLE: u32 = 8;
+const MOST_SAMPLES: u32 = 1 << 14;
 
 /// What a run has come to, and what it has cost.
 #[derive(Clone)]
@@ -14,6 +23,10 @@ pub(crate) struct Totals<T> {
     pub tally: T,
     pub effort: Effort,
     pub counts: Counts,
+    /// The part of the effort that came after the first build.
+    pub loop_effort: Effort,
+    pub changes: Changes,
+    pub census: Census,
 }
 
 pub(crate) struct World<'m, M: Model<D>, const D: usize> {
@@ -23,6 +36,11 @@ pub(crate) struct World<'m, M: Model<D>, const D: usize> {
     population: usize,
     /// Absent only during a rebuild.
     executive: Option<Executive<Sector<'m, M, D>>>,
+    /// Absent only before the first build.
+    upkeep: Option<Upkeep>,
+    first_build: Effort,
+    /// The time of the last build.
+    built_at: f64,
     /// The totals of sectors that have been replaced.
     retired: Totals<M::Tally>,
     /// Their logbook, if one is kept.
@@ -52,17 +70,25 @@ impl<'m, M: Model<D>, const D: usize> World<'m, M, D> {
             tally: model.new_tally(),
             effort: Effort::default(),
             counts: Counts::default(),
+            loop_effort: Effort::default(),
+            changes: Changes::default(),
+            census: Census::default(),
         };
+        let (population, first_build) = (bodies.len(), Effort::default());
         let mut world = Self {
             model,
             space,
             division,
-            population: bodies.len(),
-            executive: None,
-            retired,
             logbook: None,
+            population,
+            executive: None,
+            upkeep: None,
+            first_build,
+            built_at: 0.0,
+            retired,
         };
-        world.build(bodies, at);
+        world.build(bodies, &Past::default(), at);
+        world.first_build = world.totals().effort;
         world
     }
 
@@ -80,17 +106,27 @@ impl<'m, M: Model<D>, const D: usize> World<'m, M, D> {
             if relay.asked || pause.at >= goal.before || goal.count == Some(0) {
                 return Ok(Pause { counted: relay.counted, ..pause });
             }
-            self.rebuild(pause.at);
+            let costs = self.costs();
+            let is_stale = self.upkeep.as_mut().is_some_and(|upkeep| upkeep.review(costs));
+            // A new map has bodies on its edges cross again, so two at one instant could go on for ever.
+            if (is_stale && pause.at.time() > self.built_at)
+                || self.each_sector().any(Sector::is_worn_out)
+            {
+                self.rebuild(pause.at);
+            } else {
+                self.renew_allowances();
+            }
         }
     }
 
     /// Cuts the space anew at the last pause, which was `at` this key.
     pub fn rebuild(&mut self, at: Key) {
         self.retired = self.totals();
+        let past = self.past(at.time());
         let logbook = self.logbook();
         let mut bodies = Vec::with_capacity(self.population);
         self.take_bodies().for_each(|body| bodies.push(body));
-        self.build(bodies, at);
+        self.build(bodies, &past, at);
         self.keep_logbook(logbook);
     }
 
@@ -148,8 +184,13 @@ impl<'m, M: Model<D>, const D: usize> World<'m, M, D> {
         self.model
     }
 
-    pub fn sectors(&self) -> usize {
-        self.each_sector().count()
+    pub fn census(&self) -> Census {
+        self.division.census(self.map())
+    }
+
+    /// The sectors at the last pause. They cover the space, and no two overlap.
+    pub fn outlines(&self) -> Vec<Outline<D>> {
+        self.map().outlines()
     }
 
     pub fn totals(&self) -> Totals<M::Tally> {
@@ -157,9 +198,45 @@ impl<'m, M: Model<D>, const D: usize> World<'m, M, D> {
         self.executive.iter().for_each(|executive| totals.counts.add(&executive.counts()));
         for sector in self.each_sector() {
             self.model.merge(&mut totals.tally, &sector.tally);
-            totals.effort.add(sector.effort);
+            totals.effort = totals.effort.with(sector.effort, |sum, more| sum + more);
         }
+        totals.loop_effort = totals.effort.with(self.first_build, |all, first| all - first);
+        totals.changes.splits += self.map().changes.splits;
+        totals.changes.merges += self.map().changes.merges;
+        totals.census = self.census();
         totals
+    }
+
+    fn map(&self) -> &Map<D> {
+        &self.each_sector().next().expect("a sector").region.map
+    }
+
+    fn costs(&self) -> Vec<(f64, u64)> {
+        self.each_sector().map(|sector| (sector.cost() as f64, sector.effort.predictions)).collect()
+    }
+
+    fn renew_allowances(&mut self) {
+        let (Some(executive), Some(upkeep)) = (&mut self.executive, &self.upkeep) else { return };
+        executive.edit(|sector, _| sector.allowance = upkeep.allowance(sector.region.id as usize));
+    }
+
+    /// The regions, and where the sectors were working just before `time`.
+    fn past(&self, time: f64) -> Past<D> {
+        let mut work = Vec::new();
+        let sectors = self.each_sector().filter(|_| self.division.sectors > 1);
+        for (id, Sector { roster, .. }) in sectors.enumerate() {
+            let window = (roster.lines.len() as u32 / BODIES_PER_SAMPLE).clamp(64, MOST_SAMPLES);
+            let recent = roster.slots().filter(|&slot| {
+                let record = roster.record(slot);
+                roster.tick - record.predicted < window && record.spot.zone.is_own()
+            });
+            let points: Vec<_> =
+                recent.map(|slot| roster.body(slot).flight.position_at(time)).collect();
+            let cost = self.upkeep.as_ref().map_or(0.0, |upkeep| upkeep.last_leg(id));
+            let each = cost / points.len() as f64;
+            work.extend(points.into_iter().filter(|_| each > 0.0).map(|point| (point, each)));
+        }
+        Past { sectoring: self.map().sectoring.clone(), work }
     }
 
     fn each_sector(&self) -> impl Iterator<Item = &Sector<'m, M, D>> {
@@ -174,10 +251,17 @@ impl<'m, M: Model<D>, const D: usize> World<'m, M, D> {
             .flat_map(|roster| roster.slots().filter_map(move |slot| roster.own_body(slot)))
     }
 
-    fn build(&mut self, bodies: Vec<Body<M::State, D>>, at: Key) {
-        let sectors = build(self.model, &self.space, self.division, bodies, at);
-        let schedule = self.division.schedule_for(sectors.len());
+    fn build(&mut self, bodies: Vec<Body<M::State, D>>, past: &Past<D>, at: Key) {
+        let (division, count) = (self.division, bodies.len());
+        let map = Arc::new(division.map(self.model, &self.space, &bodies, at.time(), past));
+        let sectors = build(self.model, &map, division, bodies, at);
+        let schedule = division.schedule_for(sectors.len());
         self.executive = Some(Executive::new(sectors, [], at, schedule));
+        let deals = matches!(map.owners, Owners::Dealt(_));
+        let last = self.upkeep.as_ref();
+        self.built_at = at.time();
+        self.upkeep = Some(Upkeep::new(&division.layout, count, deals, self.costs(), last));
+        self.renew_allowances();
     }
 }
 

@@ -62,7 +62,7 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
         self.effort.crossings += 1;
         effects.save(|| self.roster.saved(slot));
         let Record { spot: from, place, .. } = *self.roster.record(slot);
-        let place = self.region.map.grid.beyond(&place, face);
+        let place = self.region.map.beyond(|| self.roster.body(slot).flight, &place, face);
         let to = self.region.find(place.cell);
         self.relocate(slot, place, to, key);
         if from.zone.max(to.zone) != Zone::Interior {
@@ -124,7 +124,7 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
             (self.roster.body(slot).with(()), M::BALLS || body.flight.departure == key.time());
         let wind = match departs {
             true if self.is_wide(slot) => [0; D],
-            true => self.region.map.grid.wind_at(place.cell, body.flight.origin),
+            true => self.region.map.wind_at(place.cell, body.flight.origin),
             false => place.wind,
         };
         let logged = departs && self.logbook.is_some();
@@ -163,12 +163,15 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
         [from, to]: [Spot; 2],
         effects: &mut impl Effects<Self>,
     ) {
-        let mut send = |sector| effects.send(self, sector, key, self.roster.placed(slot));
+        let mut send = |sector| {
+            if sector != self.region.id {
+                effects.send(self, sector, key, self.roster.placed(slot));
+            }
+        };
         if self.is_wide(slot) {
-            let sectors = 0..self.region.map.partition.sectors() as ProcessId;
-            return sectors.filter(|&sector| sector != self.region.id).for_each(send);
+            return (0..self.region.map.sectors() as ProcessId).for_each(send);
         }
-        let (old, new) = (self.region.other_viewers(from), self.region.other_viewers(to));
+        let (old, new) = (self.region.viewers(from), self.region.viewers(to));
         for &sector in new.iter().chain(old.iter().filter(|sector| !new.contains(sector))) {
             send(sector);
         }

@@ -18,6 +18,10 @@ const RESOLUTION: f64 = 1e-13;
 /// Bodies in a cell, where the reach allows. Fewer mean more crossings, and more mean more pair
 /// tests; this was the fastest for dilute fluids.
 const OCCUPANCY: f64 = 0.7;
+/// Several clusters leave most of a grid empty, and crowd the rest. If a body shares its cell with
+/// more others than this, the cells are made finer, up to so many for each body.
+const CROWDING: f64 = 1.5;
+const MOST_CELLS_EACH: f64 = 16.0;
 /// The most that a body may stray, as a share of a cell.
 const MOST_LEEWAY: f64 = 0.25;
 /// An image is the nearest beyond doubt if it is within this share of the period.
@@ -64,6 +68,14 @@ pub(crate) struct Grid<const D: usize> {
     limits: [Vec<[f64; 2]>; D],
     /// Outside these corners, a body may have strayed over a periodic face.
     inland: [Vector<D>; 2],
+    /// Whether the bodies bunch along some axis.
+    pub is_bunched: bool,
+}
+
+/// The least width of a cell or a region, for bodies that touch at up to `reach` and have
+/// coordinates up to the `largest`.
+pub(crate) fn least_width(reach: f64, largest: f64) -> f64 {
+    (reach * (1.0 + MARGIN) + largest * RESOLUTION).max(f64::MIN_POSITIVE)
 }
 
 impl<const D: usize> Grid<D> {
@@ -81,7 +93,7 @@ impl<const D: usize> Grid<D> {
             .iter()
             .map(|spread| spread.low.abs().max(spread.high.abs()))
             .fold(0.0, f64::max);
-        let least = (reach * (1.0 + MARGIN) + largest * RESOLUTION).max(f64::MIN_POSITIVE);
+        let least = least_width(reach, largest);
 
         // The width that gives the wanted number of cells. An axis thinner than that has one.
         let mut lengths = spreads.each_ref().map(|spread| spread.length);
@@ -94,7 +106,41 @@ impl<const D: usize> Grid<D> {
         let fitting = (0..D).map(|thin| (lengths[thin], width_over(&lengths[thin..])));
         let width = fitting.filter(|(length, width)| length > width).map(|fit| fit.1).next();
         let width = width.unwrap_or(f64::INFINITY).max(least);
-        let edges: [_; D] = from_fn(|axis| spreads[axis].edges(width, least, slabs[axis]));
+        let is_bunched = spreads.iter().any(Spread::is_bunched);
+        let with_width = |width| {
+            let edges = from_fn(|axis| spreads[axis].edges(width, least, slabs[axis]));
+            Self { is_bunched, ..Self::with_edges(space, edges, least, largest) }
+        };
+        let grid = with_width(width);
+        let crowding = if is_bunched { grid.crowding(sample, count) } else { 0.0 };
+        if crowding <= CROWDING {
+            return grid;
+        }
+        let room = (MOST_CELLS_EACH * count as f64).min(f64::from(1 << 30)) / grid.cells() as f64;
+        let finer = (crowding / OCCUPANCY).min(room).max(1.0);
+        with_width((width / finer.powf(1.0 / D as f64)).max(least))
+    }
+
+    /// A grid of one cell.
+    pub fn whole(space: &Space<D>) -> Self {
+        let edges = from_fn(|axis| match space.boundary[axis] {
+            Boundary::Periodic => vec![space.origin[axis], space.origin[axis] + space.size[axis]],
+            _ => vec![f64::NEG_INFINITY, f64::INFINITY],
+        });
+        Self::with_edges(space, edges, 0.0, 0.0)
+    }
+
+    /// How many others a body has in its cell, judging by a sample of the `count`.
+    fn crowding(&self, sample: &[Vector<D>], count: usize) -> f64 {
+        let mut numbers: Vec<_> =
+            sample.iter().map(|&it| self.number(self.locate(it).cell)).collect();
+        numbers.sort_unstable();
+        let pairs: usize =
+            numbers.chunk_by(|a, b| a == b).map(|it| it.len() * (it.len() - 1)).sum();
+        pairs as f64 * count as f64 / (sample.len() as f64).powi(2)
+    }
+
+    fn with_edges(space: &Space<D>, edges: [Vec<f64>; D], least: f64, largest: f64) -> Self {
         let leeway: [f64; D] = from_fn(|axis| {
             let narrowest =
                 edges[axis].windows(2).map(|cell| cell[1] - cell[0]).fold(f64::MAX, f64::min);
@@ -118,12 +164,35 @@ impl<const D: usize> Grid<D> {
                 .map(|cell| [cell[0] - leeway[axis], cell[1] + leeway[axis]])
                 .collect()
         });
-        Self { space: *space, edges, limits, inland }
+        Self { space: *space, edges, limits, inland, is_bunched: false }
     }
 
     #[inline(always)]
     pub fn cells_along(&self, axis: usize) -> usize {
         self.edges[axis].len() - 1
+    }
+
+    pub fn cells(&self) -> usize {
+        (0..D).map(|axis| self.cells_along(axis)).product()
+    }
+
+    /// Where a layer begins. The outermost end at the box, or at their other edges if those are
+    /// beyond it.
+    pub fn edge(&self, axis: usize, layer: u16) -> f64 {
+        let (edges, low) = (&self.edges[axis], self.space.origin[axis]);
+        match edges[usize::from(layer)] {
+            f64::NEG_INFINITY => low.min(edges[1]),
+            f64::INFINITY => (low + self.space.size[axis]).max(edges[edges.len() - 2]),
+            edge => edge,
+        }
+    }
+
+    pub fn middle(&self, axis: usize, layer: u16) -> f64 {
+        0.5 * (self.edge(axis, layer) + self.edge(axis, layer + 1))
+    }
+
+    pub fn centre(&self, cell: Cell<D>) -> Vector<D> {
+        Vector::from_fn(|axis| self.middle(axis, cell[axis]))
     }
 
     pub fn is_periodic(&self, axis: usize) -> bool {
@@ -323,7 +392,18 @@ impl<const D: usize> Grid<D> {
             .fold(0, |number, axis| number * self.cells_along(axis) as u32 + u32::from(cell[axis]))
     }
 
-    /// Visits the numbers of a cell and of those that adjoin it, some perhaps twice.
+    /// The cell that has a number.
+    pub fn cell(&self, mut number: u32) -> Cell<D> {
+        let mut cell = [0; D];
+        for axis in (0..D).rev() {
+            let count = self.cells_along(axis) as u32;
+            (cell[axis], number) = ((number % count) as u16, number / count);
+        }
+        cell
+    }
+
+    /// Visits the numbers of a cell and of those that adjoin it, the last axis running fastest. In
+    /// place of a cell that would be beyond a wall, the nearest comes again.
     #[inline(always)]
     pub fn numbers_around(&self, mut number: u32, mut visit: impl FnMut(u32)) {
         let (mut terms, mut stride) = ([[0; 3]; D], 1);

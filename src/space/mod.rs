@@ -6,11 +6,13 @@ mod capsule;
 mod contact;
 mod flight;
 mod grid;
+mod holdings;
 mod lanes;
 
 mod pairs;
 mod particle;
 mod partition;
+mod sectoring;
 #[allow(dead_code)]
 mod shapes;
 mod spread;
@@ -21,10 +23,13 @@ pub(crate) use boundary::{Space, ball_volume};
 pub(crate) use capsule::Capsule;
 pub(crate) use contact::{Contact, Shift};
 pub(crate) use flight::{Flight, Line};
-pub(crate) use grid::{Cell, Face, Grid, Place};
+pub(crate) use grid::{Cell, Face, Grid, Place, least_width};
+pub(crate) use holdings::{Holdings, Side};
 pub(crate) use pairs::{Earliest, Instructions, PADDING, PairTests, Sketch, Sketcher};
 pub(crate) use particle::Particle;
 pub(crate) use partition::Partition;
+pub(crate) use sectoring::{Atlas, Changes, Cubes, Outline, Rule, Sectoring, Shells, Thresholds};
+pub(crate) use sectoring::{deal, even_slabs};
 pub(crate) use shapes::{Image, Rotation, Scenery, Shape, no_later};
 pub use vector::Vector;
 pub(crate) use vector::per_axis;

@@ -8,7 +8,7 @@
 use std::array::from_fn;
 use std::ops::Range;
 
-use super::{Cell, Grid};
+use super::{Cell, Grid, Outline, Vector};
 
 /// No sector is thinner, so that no cell lies on both sides of another sector.
 const LEAST_LAYERS: usize = 2;
@@ -63,6 +63,15 @@ impl<const D: usize> Partition<D> {
             let slab = sector as usize / stride % (self.cuts[axis].len() - 1);
             self.cuts[axis][slab]..self.cuts[axis][slab + 1]
         })
+    }
+
+    pub fn outlines(&self, grid: &Grid<D>) -> Vec<Outline<D>> {
+        let outline = |sector| {
+            let layers = self.layers(sector);
+            let low = Vector::from_fn(|axis| grid.edge(axis, layers[axis].start));
+            Outline::Box { low, high: Vector::from_fn(|axis| grid.edge(axis, layers[axis].end)) }
+        };
+        (0..self.sectors() as u32).map(outline).collect()
     }
 
     /// Visits, once each, the owners of a cell and of those that adjoin it, and says whether each

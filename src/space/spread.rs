@@ -55,6 +55,10 @@ impl Spread {
         Self { periodic, low, high, length, bunched: Some(sorted) }
     }
 
+    pub fn is_bunched(&self) -> bool {
+        self.bunched.is_some()
+    }
+
     /// Edges about `width` apart where the bodies are, and never under `least`.
     pub fn edges(&self, width: f64, least: f64, slabs: usize) -> Vec<f64> {
         let range = self.high - self.low;
@@ -66,11 +70,15 @@ impl Spread {
             if spare < 4 * lacking && wanted >= 4 * slabs { wanted - spare } else { wanted };
         let mut marks = vec![self.low];
         if let Some(sorted) = &self.bunched {
-            for part in 1..wanted {
-                let mark = sorted[part * sorted.len() / wanted];
-                if mark - marks[marks.len() - 1] >= least && self.high - mark >= least {
-                    marks.push(mark);
+            let step = sorted.len() as f64 / wanted as f64;
+            let mut rank = step;
+            while let Some(&quantile) = sorted.get(rank as usize).filter(|_| marks.len() < wanted) {
+                let mark = quantile.max((marks[marks.len() - 1] + least).next_up());
+                if self.high - mark < least {
+                    break;
                 }
+                marks.push(mark);
+                rank = rank.max(sorted.partition_point(|&x| x < mark) as f64) + step;
             }
         }
         marks.push(self.high);
@@ -80,8 +88,11 @@ impl Spread {
             let length = stretch[1] - stretch[0];
             let mut cells = if self.bunched.is_some() { 1 } else { wanted };
             if self.periodic {
-                // Five cells to the period let the nearest image stand for all.
-                cells = cells.max(((5.0 * (length / range)).ceil()).min(length / least) as usize);
+                // Five cells to the period let the nearest image stand for all. Ten make the grid
+                // roomy, and between clusters they cost nothing.
+                let fewest = if self.is_bunched() { 10.0 } else { 5.0 };
+                cells =
+                    cells.max(((fewest * (length / range)).ceil()).min(length / least) as usize);
             }
             edges.extend((0..cells).map(|cell| stretch[0] + length * (cell as f64 / cells as f64)));
         }

@@ -9,7 +9,7 @@ use serde::Serialize;
 
 use super::difference::{self, Difference};
 use super::relay::Relay;
-use crate::scenario::{Mode, OutputSettings, Sectoring};
+use crate::scenario::{Mode, OutputSettings};
 use crate::{Error, Observer, Scenario, Summary};
 
 /// What [`Scenario::compare`] found.
@@ -58,11 +58,7 @@ impl Scenario {
 
     /// The baseline is the best that one thread can do, so it pays for no sectors unasked.
     fn sequential(&self) -> Self {
-        let mut scenario = self.on(Mode::Sequential, 1);
-        if let Sectoring::Fixed { sectors } = &mut scenario.sectoring {
-            sectors.get_or_insert(1);
-        }
-        scenario
+        self.on(Mode::Sequential, 1)
     }
 
     pub(super) fn on(&self, mode: Mode, threads: usize) -> Self {

@@ -14,9 +14,13 @@ pub(super) struct Relay<'a> {
 impl<'a> Relay<'a> {
     /// For so many runs of variants of `scenario`.
     pub fn new(scenario: &Scenario, runs: usize, observer: &'a mut dyn Observer) -> Self {
-        let mut relay = Self { observer, done: 0.0, total: runs as f64, notes: Vec::new() };
+        let mut relay = Self::over(runs, observer);
         scenario.notes().iter().for_each(|note| relay.note(note));
         relay
+    }
+
+    pub fn over(runs: usize, observer: &'a mut dyn Observer) -> Self {
+        Self { observer, done: 0.0, total: runs as f64, notes: Vec::new() }
     }
 
     pub fn run(&mut self, scenario: &Scenario) -> Result<Summary, Error> {

@@ -12,7 +12,8 @@ use serde::Serialize;
 use super::compare::{interleave, median};
 use super::relay::Relay;
 use crate::kernel::Timing;
-use crate::scenario::{Mode, Sectoring};
+use crate::scenario::Mode;
+use crate::sector::Layout;
 use crate::sync::cores;
 use crate::{Engine, Error, Observer, Scenario};
 
@@ -82,7 +83,7 @@ impl Scenario {
         }
         let on = |mode, workers| {
             let mut scenario = self.on(mode, workers);
-            scenario.sectoring = Sectoring::Fixed { sectors: None };
+            scenario.sectoring = Layout::default();
             scenario
         };
         let workers: Vec<_> = workers.iter().map(|count| count.get()).collect();

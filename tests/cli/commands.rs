@@ -92,3 +92,13 @@ fn compare_takes_a_model_with_no_space() {
     assert_eq!(comparison["identical"], true);
     assert!(comparison["runs"][1]["events"].as_u64().unwrap() > 64);
 }
+
+#[test]
+fn the_work_table_shows_the_papers_figures_beside_its_own() {
+    let sandbox = Sandbox::with("");
+    let fixed = &sandbox.json("study work")["rows"][2];
+    assert_eq!((&fixed["sectoring"], &fixed["sectors"]), (&json!("fixed"), &json!(64)));
+    assert_eq!((&fixed["work"], &fixed["published"]), (&json!(195_072.0), &json!(195_051)));
+    assert!(sandbox.succeeds("study work").contains("167,931.5"));
+    assert!(sandbox.fails(2, "study work --sectors 8,0").contains("sectors cannot be 0"));
+}

@@ -5,12 +5,14 @@
 //! owner of the queue says which items are dead when they come up.
 
 mod calendar;
+mod list;
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::Key;
 use calendar::Calendar;
+use list::List;
 
 /// Once more items than this and than the queue holds have gone through the heap, the calendar's
 /// days are too long for the pace of events and it is laid out anew.
@@ -20,6 +22,8 @@ pub(crate) struct EventQueue<T: Copy> {
     calendar: Calendar<T>,
     heap: BinaryHeap<Reverse<(Key, T)>>,
     latecomers: usize,
+    /// If this is used it holds every item, and the heap has a copy of its first.
+    list: List<T>,
     /// Where the item that `first` last gave lies.
     first_in_heap: bool,
 }
@@ -30,6 +34,7 @@ impl<T: Copy + Ord + Default> EventQueue<T> {
             calendar: Calendar::with_capacity(capacity),
             heap: BinaryHeap::new(),
             latecomers: 0,
+            list: List::default(),
             first_in_heap: false,
         }
     }
@@ -50,6 +55,16 @@ impl<T: Copy + Ord + Default> EventQueue<T> {
         if self.latecomers > self.calendar.len() + self.heap.len() + LATECOMER_ALLOWANCE {
             self.lay_out_anew();
         }
+    }
+
+    /// Adds an item to a queue that is used as a linear list, and so is given items in no other way.
+    /// Returns the steps that it took.
+    #[inline(never)]
+    pub fn push_linearly(&mut self, key: Key, item: T, alive: impl Fn(T) -> bool) -> u64 {
+        let steps = self.list.insert(key, item, alive);
+        self.heap.clear();
+        self.heap.extend(self.list.first().map(Reverse));
+        steps
     }
 
     /// The earliest item. Those that are not `alive` are mostly dropped on the way, but one that
@@ -91,7 +106,7 @@ impl<T: Copy + Ord + Default> EventQueue<T> {
     #[inline(always)]
     pub fn pop(&mut self) {
         if self.first_in_heap {
-            self.heap.pop();
+            self.pop_from_heap();
         } else {
             self.calendar.pop();
         }
@@ -107,6 +122,13 @@ impl<T: Copy + Ord + Default> EventQueue<T> {
     #[inline(always)]
     pub fn time_per_item(&self) -> f64 {
         self.calendar.time_per_item
+    }
+
+    #[inline(never)]
+    fn pop_from_heap(&mut self) {
+        self.heap.pop();
+        self.list.pop();
+        self.heap.extend(self.list.first().map(Reverse));
     }
 
     #[cold]

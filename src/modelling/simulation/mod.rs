@@ -20,7 +20,7 @@ use super::physics::{Before, Physics};
 use super::state::Body;
 use super::{Activity, Mistake, ModelError, Object};
 use crate::kernel::{Key, Optimism, Rollback, Schedule};
-use crate::sector::Division;
+use crate::sector::{Division, Layout};
 use crate::space::{Boundary, Instructions, Space, Vector};
 use crate::sync::cores;
 use callbacks::Callbacks;
@@ -241,6 +241,12 @@ impl<const D: usize> Simulation<'_, D> {
         optimism.share_cores(cores());
         optimism.share_members(self.census.living);
         let (sectors, schedule) = (self.threads, Schedule::Threads(optimism));
-        Division { sectors, schedule, firm: false, instructions: Instructions::Scalar }
+        Division {
+            sectors,
+            layout: Layout::default(),
+            schedule,
+            firm: false,
+            instructions: Instructions::Scalar,
+        }
     }
 }

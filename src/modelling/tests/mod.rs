@@ -12,7 +12,7 @@ use rand::{RngExt, SeedableRng};
 use super::*;
 use crate::kernel::{Optimism, Rollback, Schedule, Timing};
 use crate::random::Stream;
-use crate::sector::Division;
+use crate::sector::{Division, Layout};
 use crate::space::Instructions;
 
 const SIDE: f64 = 24.0;
@@ -36,7 +36,8 @@ fn reckless(seed: u64) -> Division {
     let delay = 1e-6 * pick([1, 30, 1000]) as f64;
     let timing = Timing { seed, work: 1e-6, handover: 1e-7, delay, jitter: 30.0 };
     let (sectors, schedule) = (pick([2, 4, 9]), Schedule::Seeded(optimism, timing));
-    Division { sectors, schedule, firm: true, instructions: Instructions::Scalar }
+    let layout = Layout { by_sectors: false, ..Layout::any(seed) };
+    Division { sectors, layout, schedule, firm: true, instructions: Instructions::Scalar }
 }
 
 /// Runs a model sequentially, on seeded engines and on two threads, and requires all to agree on each

@@ -1,6 +1,7 @@
 //! Hard disks and spheres: smooth, instantaneous collisions with each other, with walls and with
 //! obstacles.
 
+mod attractor;
 mod push;
 #[cfg(test)]
 mod reference;
@@ -9,6 +10,7 @@ mod surroundings;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use attractor::Attractor;
 pub(crate) use solos::Barrier;
 pub(crate) use surroundings::{Surface, Surroundings, Thermostat};
 
@@ -109,7 +111,9 @@ impl<const D: usize> Collisions<D> {
         Self {
             space,
             has_walls: space.has(Boundary::Walls),
-            is_plain: surroundings.scenery.is_none() && surroundings.hottest().is_none(),
+            is_plain: surroundings.scenery.is_none()
+                && surroundings.hottest().is_none()
+                && surroundings.attractors.is_empty(),
             surroundings,
             restitution: restitution[0],
             wall_restitution: restitution[1],

@@ -53,6 +53,7 @@ fn first_event<const D: usize>(model: &Collisions<D>, bodies: &[Body<Ball, D>], 
             false => model.next_wall(a.view(), no_later),
         };
         first = wall.into_iter().chain(model.next_redraw(a.view(), f64::MAX)).fold(first, Key::min);
+        first = first.min(model.next_pull(a.view(), f64::MAX).unwrap_or(Key::NEVER));
         if let Some(scenery) = &model.surroundings.scenery {
             for (obstacle, shape) in (0..).zip(scenery.shapes()) {
                 let reach = a.flight.radius + shape.bounding_radius();

@@ -1,8 +1,9 @@
-//! The events of one body: at a wall, at an obstacle, and in the thermostat.
+//! The events of one body: at a wall, at an obstacle, in the thermostat, and about an attractor.
 //!
 //! To add another, give it a kind, offer its key in `next_among_surroundings` and give its velocity
 //! in `solo_among_surroundings`; then see that `is_plain` and `Surroundings::keep_momentum` tell of it.
 
+use super::attractor::Pull;
 use super::surroundings::{Surface, effusing, maxwell};
 use super::{Ball, Collisions};
 use crate::kernel::{Key, Outcome};
@@ -14,6 +15,7 @@ use crate::space::{Boundary, Face, Flight, Image, Scenery, Vector, no_later};
 const WALL: u8 = Meeting::KIND + 1;
 const OBSTACLE: u8 = Meeting::KIND + 2;
 const THERMOSTAT: u8 = Meeting::KIND + 3;
+const PULL: u8 = Meeting::KIND + 4;
 
 /// A point that has bounced this often in a row with no room to move is in a cusp, as between two
 /// circles that touch, and would bounce millions of times more. It is sent back the way it came.
@@ -75,6 +77,7 @@ impl<const D: usize> Collisions<D> {
         // A point that flew a hair past a wall could slip round the end of a segment.
         let mut first = self.next_wall(body, no_later).unwrap_or(Key::NEVER);
         first = first.min(self.next_redraw(body, end).unwrap_or(Key::NEVER));
+        first = first.min(self.next_pull(body, end).unwrap_or(Key::NEVER));
         if let Some(scenery) = &self.surroundings.scenery {
             let span = [start.max(body.flight.departure), end.min(first.time())];
             let mut latest = span[1];
@@ -98,6 +101,15 @@ impl<const D: usize> Collisions<D> {
         // The exponential variate exceeds the uniform one, which mostly spares the logarithm.
         (departure + 0.5 * share / rate <= end)
             .then(|| body.key_at(departure - libm::log(1.0 - share) / rate, THERMOSTAT, 0))
+    }
+
+    /// When the body's attractor next turns it, unless that is surely after `end`.
+    #[inline(always)]
+    pub(super) fn next_pull(&self, body: Body<&Ball, D>, end: f64) -> Option<Key> {
+        let attractor = self.surroundings.attractor_of(body.id)?;
+        let climb = || self.random(Purpose::Attraction, body, 0).exponential();
+        let (time, pull) = attractor.next_pull(&self.space, (body.id, &body.flight), end, climb)?;
+        Some(body.key_at(time, PULL, pull as u64))
     }
 
     /// The event in which a body strikes an image of an obstacle, if it does so within `span`. The
@@ -158,6 +170,16 @@ impl<const D: usize> Collisions<D> {
                 normal[face.axis()] = if face.is_upper() { -1.0 } else { 1.0 };
                 let jammed = self.is_jammed(&mut body, time, flight.velocity[face.axis()], 1.0);
                 (self.emitted(before, temperature, normal), jammed)
+            }
+            None if key.kind() == PULL => {
+                let turning = surroundings
+                    .attractor_of(body.id)
+                    .filter(|_| key.detail() == Pull::Turn as u64);
+                body.state.streak = 0;
+                (
+                    turning.map_or(flight.velocity, |it| it.turned(&self.space, body.id, &flight)),
+                    false,
+                )
             }
             None => {
                 let temperature = surroundings.thermostat.map_or(0.0, |it| it.temperature);

@@ -1,7 +1,8 @@
-//! What bodies meet beside each other: obstacles, hot walls and a thermostat.
+//! What bodies meet beside each other: obstacles, hot walls, a thermostat and attractors.
 
 use std::sync::Arc;
 
+use super::Attractor;
 use crate::random::Random;
 use crate::space::{Boundary, Scenery, Space, Vector};
 
@@ -31,6 +32,8 @@ pub(crate) struct Surroundings<const D: usize> {
     /// By face, of the walls that have one.
     pub wall_temperatures: [Option<f64>; 6],
     pub thermostat: Option<Thermostat>,
+    /// In the order of their bodies.
+    pub attractors: Vec<Attractor<D>>,
     pub seed: u64,
 }
 
@@ -48,7 +51,17 @@ impl<const D: usize> Surroundings<D> {
 
     /// Whether the bodies' total momentum stays as it is.
     pub fn keep_momentum(&self, space: &Space<D>) -> bool {
-        !space.has(Boundary::Walls) && self.scenery.is_none() && self.thermostat.is_none()
+        !space.has(Boundary::Walls) && !self.turn_bodies()
+    }
+
+    /// Whether anything but walls and other bodies changes a body's course.
+    pub fn turn_bodies(&self) -> bool {
+        self.scenery.is_some() || self.thermostat.is_some() || !self.attractors.is_empty()
+    }
+
+    pub(super) fn attractor_of(&self, id: u32) -> Option<&Attractor<D>> {
+        let index = self.attractors.partition_point(|it| it.bodies.end <= id);
+        self.attractors.get(index).filter(|it| it.bodies.contains(&id))
     }
 
     pub(super) fn has_lossy_obstacles(&self) -> bool {

@@ -14,7 +14,7 @@ use super::{Ball, Barrier, Collisions, reference};
 
 use crate::kernel::{Counts, Goal, Key, Observer, Optimism, Rollback, Schedule, Timing};
 use crate::measure::{Brief, Measurement};
-use crate::sector::{Body, Division, Meeting, World};
+use crate::sector::{Body, Division, Kind, Layout, Meeting, World};
 use crate::space::{Boundary, Instructions, Particle, Space, Vector};
 
 fn seeds(usual: Range<u64>) -> Range<u64> {
@@ -195,7 +195,8 @@ impl Observer<f64> for Log {
 }
 
 fn sequential(sectors: usize, instructions: Instructions) -> Division {
-    Division { sectors, schedule: Schedule::Sequential, firm: true, instructions }
+    let layout = Layout::default();
+    Division { sectors, layout, schedule: Schedule::Sequential, firm: true, instructions }
 }
 
 /// Time Warp at its worst: long and erratic delays, wild optimism and small histories.
@@ -220,6 +221,7 @@ fn reckless(random: &mut Random, bodies: usize, seeded: bool) -> Division {
     let instructions: Vec<_> = Instructions::available().collect();
     Division {
         sectors: pick(random, &[2, 3, 4, 8, 9, 27]),
+        layout: Layout::any(timing.seed),
         schedule,
         firm: true,
         instructions: pick(random, &instructions),
@@ -235,6 +237,8 @@ fn every_engine_matches_the_reference<const D: usize>() {
         for instructions in Instructions::available() {
             case.check(&expected, sequential(pick(random, &[1, 1, 6]), instructions), random);
         }
+        let layout = Layout { by_sectors: seed.is_multiple_of(2), ..Layout::any(seed) };
+        case.check(&expected, Division { layout, ..sequential(3, Instructions::Scalar) }, random);
         for _ in 0..4 {
             counts.add(&case.check(&expected, reckless(random, case.start.len(), true), random));
         }
@@ -254,11 +258,10 @@ fn time_warp_matches_one_sector<const D: usize>() {
         world.run(Goal { before: Key::end_of(60.0), count: None }, &mut log).unwrap();
         let expected = answer(world, log);
         for seeded in [true, true, false] {
-            counts.add(&case.check(
-                &expected,
-                reckless(random, case.start.len() / 8, seeded),
-                random,
-            ));
+            let mut division = reckless(random, case.start.len() / 8, seeded);
+            // Large regions would take too long to search.
+            division.layout.by_sectors &= division.layout.kind == Kind::Dynamic;
+            counts.add(&case.check(&expected, division, random));
         }
     }
     assert!(counts.undone > 5000 && counts.anti_messages > 1000);
@@ -293,7 +296,7 @@ fn wide_bodies_match_the_reference() {
 
         // For longer than the reference can go, a missed contact would show as an overlap.
         let mut world = case.world(division);
-        assert_eq!(world.sectors(), 1);
+        assert_eq!(world.census().processes, 1);
         for time in (1..=20).map(f64::from) {
             world.run(Goal { before: Key::end_of(time), count: None }, &mut ()).unwrap();
             let balls: Vec<_> =

@@ -8,13 +8,13 @@ use crate::scenario::limits::Bounds;
 
 /// A value with its dotted key.
 #[derive(Clone)]
-pub(in crate::scenario) struct Field<'a> {
+pub(crate) struct Field<'a> {
     pub key: String,
     node: &'a Node,
 }
 
 /// A table whose keys are all known. One that the scenario lacks reads as empty.
-pub(in crate::scenario) struct Table<'a> {
+pub(crate) struct Table<'a> {
     pub key: String,
     pub place: &'a Place,
     entries: &'a [Entry],
@@ -28,7 +28,12 @@ pub(in crate::scenario) fn unsupported(what: &str) -> Error {
 impl Node {
     /// The top level of the scenario.
     pub fn root(&self) -> Result<Table<'_>, Error> {
-        Field { key: String::new(), node: self }.table()
+        self.field().table()
+    }
+
+    /// The whole of a document.
+    pub fn field(&self) -> Field<'_> {
+        Field { key: String::new(), node: self }
     }
 }
 
@@ -203,13 +208,22 @@ impl<'a> Field<'a> {
         Ok(entries.iter().map(|entry| (entry.key.as_str(), field(entry))).collect())
     }
 
+    /// A table with only the `known` keys, in a document that is not a scenario.
+    pub fn table_of(&self, known: &[&str]) -> Result<Table<'a>, Error> {
+        self.checked_table(|key| keys::check_among(known, key))
+    }
+
     pub fn table(&self) -> Result<Table<'a>, Error> {
+        self.checked_table(|key| keys::check(&self.key, key))
+    }
+
+    fn checked_table(&self, check: impl Fn(&str) -> Result<(), Error>) -> Result<Table<'a>, Error> {
         let Value::Table(entries) = &self.node.value else {
             let help = "write its keys under a heading, such as [run] or [[body]]";
             return Err(self.expected("a table").mend(help));
         };
         for entry in entries {
-            keys::check(&self.key, &entry.key).map_err(|error| error.at(&entry.key_place))?;
+            check(&entry.key).map_err(|error| error.at(&entry.key_place))?;
         }
         Ok(Table { key: self.key.clone(), place: self.place(), entries })
     }

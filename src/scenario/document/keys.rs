@@ -46,8 +46,8 @@ const TABLES: &[Keys] = &[
     },
     Keys {
         table: "sectoring",
-        known: &["kind", "sectors", "search"],
-        reserved: &["split_above", "merge_below", "centre"],
+        known: &["kind", "sectors", "search", "split_above", "merge_below", "centre"],
+        reserved: &[],
     },
     Keys {
         table: "collisions",
@@ -81,6 +81,9 @@ const TABLES: &[Keys] = &[
             "radius",
             "mass",
             "place",
+            "centre",
+            "spread",
+            "clusters",
             "drift",
             "temperature",
             "move",
@@ -88,7 +91,7 @@ const TABLES: &[Keys] = &[
             "conflict",
             "signature",
         ],
-        reserved: &["centre", "spread", "clusters"],
+        reserved: &[],
     },
     Keys { table: "measure", known: &["from", "every", "times", "range", "bins"], reserved: &[] },
     Keys { table: "measure.times", known: &["from", "to", "per_decade"], reserved: &[] },
@@ -202,12 +205,26 @@ pub(super) fn check(path: &str, key: &str) -> Result<(), Error> {
         return Err(unsupported(&format!("`{key}` {}", within(table))).mend("remove it"));
     }
     let home = TABLES.iter().find(|keys| keys.known.contains(&key));
-    let help = match (home, closest(key, known)) {
-        (Some(home), _) => format!("`{key}` belongs {}", within(home.table)),
-        (None, Some(meant)) => format!("did you mean `{meant}`?"),
-        (None, None) => format!("the keys there are {}", known.join(", ")),
+    let help = match home {
+        Some(home) => format!("`{key}` belongs {}", within(home.table)),
+        None => suggestion(known, key),
     };
     Err(Error::input(format!("unknown key {} {}", quoted(key), within(table))).mend(help))
+}
+
+/// Refuses a `key` that is not among those `known`.
+pub(super) fn check_among(known: &[&str], key: &str) -> Result<(), Error> {
+    if known.contains(&key) {
+        return Ok(());
+    }
+    Err(Error::input(format!("unknown key {}", quoted(key))).mend(suggestion(known, key)))
+}
+
+fn suggestion(known: &[&str], key: &str) -> String {
+    match closest(key, known) {
+        Some(meant) => format!("did you mean `{meant}`?"),
+        None => format!("the keys there are {}", known.join(", ")),
+    }
 }
 
 fn within(table: &str) -> String {

@@ -12,13 +12,14 @@ mod write;
 use std::fmt;
 use std::sync::Arc;
 
-pub(super) use field::{Field, Table, unsupported};
+pub(super) use field::unsupported;
+pub(crate) use field::{Field, Table};
 pub(super) use keys::closest;
-pub(super) use parse::parse;
+pub(crate) use parse::parse;
 
 /// A value and where it was written.
 #[derive(Clone, Debug)]
-pub(super) struct Node {
+pub(crate) struct Node {
     value: Value,
     place: Place,
 }
@@ -43,14 +44,14 @@ struct Entry {
 
 /// Where something was written. Lines are counted only if it is shown.
 #[derive(Clone)]
-pub(super) enum Place {
+pub(crate) enum Place {
     Offset(Arc<Source>, usize),
     /// An override, or a whole file.
     Named(Arc<str>),
 }
 
 /// A scenario's text, and what messages call it.
-pub(super) struct Source {
+pub(crate) struct Source {
     name: String,
     text: String,
 }

@@ -9,7 +9,7 @@ use crate::Error;
 use crate::error::quoted;
 
 /// Parses a scenario that messages call `name`. The parser itself refuses deep nesting.
-pub(in crate::scenario) fn parse(name: String, text: String) -> Result<Node, Error> {
+pub(crate) fn parse(name: String, text: String) -> Result<Node, Error> {
     let source = Arc::new(Source { name, text });
     let place_at = |offset| Place::Offset(Arc::clone(&source), offset);
     match DeTable::parse(&source.text) {

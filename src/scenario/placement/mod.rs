@@ -6,6 +6,7 @@
 //! Bodies whose positions are given are checked first. The groups then fill the room that is left,
 //! large bodies before small ones.
 
+mod clusters;
 mod given;
 mod grid;
 mod lattice;
@@ -22,6 +23,7 @@ mod velocities;
 
 use std::ops::Range;
 
+pub(super) use clusters::attractors;
 use grid::Grid;
 pub(super) use velocities::draw_velocities;
 
@@ -94,9 +96,9 @@ pub(super) fn arrange<const D: usize>(
         batches.into_iter().partition(|batch| batch.placement == Placement::Lattice);
     let largest = on_lattice.first().map_or(0.0, |batch| batch.radius);
     let (before, after) = at_random.split_at(at_random.partition_point(|b| b.radius > largest));
-    random::place(&mut room, before)?;
+    random::place(&mut room, before, &mut start.notes)?;
     sites::place(&mut room, &on_lattice, &mut start.notes)?;
-    random::place(&mut room, after)
+    random::place(&mut room, after, &mut start.notes)
 }
 
 impl<const D: usize> Room<'_, D> {

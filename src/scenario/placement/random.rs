@@ -1,11 +1,14 @@
-//! Random sequential insertion: each body tries uniform positions until one is free.
+//! Random sequential insertion: each body tries positions until one is free. They are uniform, or
+//! those of its cluster.
 
 use rand::RngExt;
 
+use super::clusters::Clusters;
 use super::{Batch, Room, count, margin, obstacles, packing};
 use crate::Error;
 use crate::error::figure;
 use crate::random::{Purpose, Stream, stream};
+use crate::scenario::settings::Placement;
 use crate::space::{Space, Vector};
 
 /// Tries allowed for each body, on average. Equal spheres need about 35 at packing 0.3.
@@ -18,7 +21,11 @@ const MEMORY: f64 = 32.0;
 const MANY: usize = 1000;
 
 /// Places batches that are sorted largest first.
-pub(super) fn place<const D: usize>(room: &mut Room<D>, batches: &[Batch]) -> Result<(), Error> {
+pub(super) fn place<const D: usize>(
+    room: &mut Room<D>,
+    batches: &[Batch],
+    notes: &mut Vec<String>,
+) -> Result<(), Error> {
     if batches.is_empty() {
         return Ok(());
     }
@@ -31,12 +38,21 @@ pub(super) fn place<const D: usize>(room: &mut Room<D>, batches: &[Batch]) -> Re
     }
     let mut grid = room.grid(count(batches));
     for batch in batches {
+        let clusters = match &batch.placement {
+            Placement::Clusters(it) => Some(Clusters::new(it, &room.space, room.seed, batch.group)),
+            _ => None,
+        };
         let mut recent_tries = 1.0;
         for id in batch.ids.clone() {
             let mut stream = stream(room.seed, Purpose::Position, id);
             recent_tries *= 1.0 - 1.0 / MEMORY;
+            let (member, mut tries) = (id - batch.ids.start, 0);
             room.particles[id].position = loop {
-                let position = uniform_position(&room.space, batch.radius, &mut stream);
+                let position = match &clusters {
+                    Some(it) => it.draw(&room.space, member, batch.radius, tries, &mut stream),
+                    None => uniform_position(&room.space, batch.radius, &mut stream),
+                };
+                tries = tries.saturating_add(1);
                 recent_tries += 1.0 / MEMORY;
                 budget -= 1.0;
                 let is_free = batch.radius == 0.0 || grid.is_free(position, batch.radius);
@@ -45,7 +61,7 @@ pub(super) fn place<const D: usize>(room: &mut Room<D>, batches: &[Batch]) -> Re
                 }
                 // Bodies only get harder to place, so this gives up early and seldom wrongly.
                 if recent_tries * (batch.ids.end - id - 1) as f64 > budget {
-                    let stuck = format!("ran out of room after {}", id - batch.ids.start);
+                    let stuck = format!("ran out of room after {member}");
                     return Err(refusal(room, batches, batch, &stuck));
                 }
             };
@@ -53,6 +69,8 @@ pub(super) fn place<const D: usize>(room: &mut Room<D>, batches: &[Batch]) -> Re
                 grid.insert(id, &room.particles[id]);
             }
         }
+        let members = &room.particles[batch.ids.clone()];
+        notes.extend(clusters.and_then(|it| it.note(&room.space, batch.group, members)));
     }
     room.placed.extend(batches.iter().map(|batch| batch.ids.clone()));
     Ok(())

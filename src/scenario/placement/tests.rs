@@ -288,3 +288,41 @@ fn labels_follow_the_numbering() {
     assert_eq!([0, 1, 2, 3].map(|body| labels.group(body)), ["", "gas", "gas", "2"]);
     assert_eq!([0, 1].map(|body| labels.describe(body)), ["\"cue\"", "1"]);
 }
+
+#[test]
+fn a_cluster_is_normal_about_its_centre() {
+    let start = place::<3>(
+        "space.size = [100, 100, 100]
+        group = [{ count = 20000, radius = 0, place = 'cluster', centre = [1, 50, 70], spread = 4 }]",
+    )
+    .unwrap();
+    let offsets = start.particles.iter().flat_map(|body| {
+        (start.space.nearest_image(body.position - Vector([1.0, 50.0, 70.0])) * 0.25).0
+    });
+    let moment = |power| offsets.clone().map(|x| x.powi(power)).sum::<f64>() / 60_000.0;
+    assert!(moment(1).abs() < 0.02 && (moment(2) - 1.0).abs() < 0.03);
+    assert!((moment(4) - 3.0).abs() < 0.2 && start.notes.is_empty());
+}
+
+#[test]
+fn a_crowded_cluster_widens_and_says_so() {
+    let group = "group = [{ count = 600, place = 'cluster', centre = [0, 15, 15], spread = 1e-9 }]";
+    let start =
+        placed::<3>(&format!("space = {{ size = [30, 30, 30], boundary = 'walls' }}\n{group}"));
+    assert!(start.notes[0].contains("no room within a spread of 1e-9"));
+    // The half ball that holds them at a packing of 0.1 has a radius of 11.4.
+    let near = |body: &&Particle<3>| (body.position - Vector([0.0, 15.0, 15.0])).norm() < 11.4;
+    assert!(start.particles.iter().filter(near).count() > 500);
+}
+
+#[test]
+fn several_clusters_share_the_bodies_and_stay_between_the_walls() {
+    let start = placed::<2>(
+        "space = { size = [1000, 1000], boundary = 'walls' }
+        group = [{ count = 300, place = 'cluster', clusters = 3, spread = 8 }]",
+    );
+    let apart =
+        |a: usize, b: usize| (start.particles[a].position - start.particles[b].position).norm();
+    assert!((3..300).all(|id| apart(id, id % 3) < 60.0));
+    assert!(apart(0, 1) + apart(1, 2) > 240.0);
+}

@@ -19,8 +19,8 @@ use crate::scenario::labels::Labels;
 use crate::scenario::settings::Bodies;
 use crate::scenario::start::Start;
 use crate::scenario::summary::Physics;
-use crate::scenario::{Engine, Scenario, Summary};
-use crate::sector::{Meeting, Totals, World};
+use crate::scenario::{Scenario, Summary};
+use crate::sector::{Meeting, World};
 use crate::space::{Boundary, Particle, Space};
 
 pub(super) fn simulate<M: Cast<D>, const D: usize>(
@@ -42,7 +42,7 @@ pub(super) fn simulate<M: Cast<D>, const D: usize>(
     let mut world = World::new(&model, space, bodies, plan.division);
     let mut surveyor = Surveyor::new(scenario, settings);
     world.keep_logbook(surveyor.logbook(scenario, &space));
-    plan.fit(world.sectors());
+    plan.fit_world(world.census());
     notes.iter().chain(&plan.notes).for_each(|note| audience.note(note));
     audience.begin()?;
 
@@ -64,7 +64,8 @@ pub(super) fn simulate<M: Cast<D>, const D: usize>(
     if !surveyor.is_idle() {
         camera.lend(&world, time, &labels, |frame| surveyor.publish(&world, frame, audience))?;
     }
-    let (Totals { tally, effort, counts }, logbook) = (world.totals(), world.logbook());
+    let (totals, logbook) = (world.totals(), world.logbook());
+    let (engine, tally) = (plan.engine_of(&totals, seconds), totals.tally);
     let exposure = camera.expose(world.into_bodies(), logbook.as_ref(), time);
     let (last, particles) = (exposure.frame(&space, &labels), &exposure.particles);
     camera.finish(&last, audience)?;
@@ -85,11 +86,7 @@ pub(super) fn simulate<M: Cast<D>, const D: usize>(
         sensing: None,
         conflicts: None,
         arrivals: None,
-        engine: Engine {
-            pair_tests: effort.pair_tests,
-            crossings: effort.crossings,
-            ..plan.engine_after(&counts, seconds)
-        },
+        engine,
     };
     model.summarise(&tally, &labels, &mut summary);
     Ok(summary)
@@ -190,6 +187,7 @@ fn physics<const D: usize>(
     // Pressure belongs to a steady state in a closed box, and to its mean temperature.
     let steady = kinetics
         .temperature
+        .filter(|_| model.surroundings().attractors.is_empty())
         .map(|temperature| temperature - 2.0 * tally.warming(time) / (D as f64 * bodies))
         .filter(|&temperature| temperature > 0.0 && elastic && !space.has(Boundary::Open));
     let state = steady.zip(tally.virial.clone().rate(time)).map(|(temperature, virial)| {

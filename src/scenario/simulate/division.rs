@@ -2,10 +2,10 @@
 
 use crate::Error;
 use crate::kernel::{Counts, Optimism, Schedule};
-use crate::scenario::settings::{Mode, Sectoring, Vectors};
+use crate::scenario::settings::{Mode, Vectors};
 use crate::scenario::summary::RollbackSizes;
 use crate::scenario::{Engine, Scenario};
-use crate::sector::Division;
+use crate::sector::{Census, Division, Kind, Totals};
 use crate::space::Instructions;
 use crate::sync::cores;
 
@@ -38,6 +38,8 @@ pub(super) struct Plan {
     pub notes: Vec<String>,
     /// Whether the user asked for this many sectors or threads, and should hear if they do not fit.
     insisted: bool,
+    /// How many regions there are, if those are the user's sectors.
+    regions: Option<usize>,
 }
 
 impl Plan {
@@ -48,9 +50,11 @@ impl Plan {
             (Mode::TimeWarp, threads) => threads,
             (Mode::Auto, threads) => threads.min(cores()).min(load.useful_threads()).max(1),
         };
-        let wished = match scenario.sectoring {
-            Sectoring::None => Some(1),
-            Sectoring::Fixed { sectors } => sectors,
+        let layout = scenario.sectoring;
+        // Regions are dealt to as many logical processes as there are threads.
+        let wished = match layout.kind {
+            Kind::None => Some(1),
+            _ => layout.cubes.filter(|_| !layout.has_regions()),
         };
         let sectors = wished.unwrap_or(threads);
         let schedule = if run.mode == Mode::TimeWarp || threads.min(sectors) > 1 {
@@ -67,6 +71,7 @@ impl Plan {
         };
         let division = Division {
             sectors,
+            layout,
             schedule,
             firm: run.mode == Mode::TimeWarp,
             instructions: instructions(run.vectors)?,
@@ -74,14 +79,28 @@ impl Plan {
         Ok(Self {
             division,
             notes: Vec::new(),
+            regions: None,
             insisted: wished.is_some() || run.mode == Mode::TimeWarp,
         })
     }
 
-    /// Takes note of how many sectors there turned out to be.
+    /// Takes note of the parts that a world of bodies turned out to have.
+    pub fn fit_world(&mut self, Census { processes, regions }: Census) {
+        let layout = self.division.layout;
+        if let Some((regions, wished)) = regions.zip(layout.cubes)
+            && regions < wished
+            && layout.kind == Kind::Fixed
+        {
+            self.notes.push(format!("there is room for {regions} of the {wished} sectors"));
+        }
+        self.regions = regions;
+        self.fit(processes);
+    }
+
+    /// Takes note of how many logical processes there turned out to be.
     pub fn fit(&mut self, sectors: usize) {
         let wished = std::mem::replace(&mut self.division.sectors, sectors);
-        if self.insisted && sectors < wished {
+        if self.insisted && sectors < wished && self.regions.is_none() {
             self.notes.push(format!("there is room for {sectors} of the {wished} sectors"));
         }
         self.division.schedule = self.division.schedule_for(sectors);
@@ -99,7 +118,7 @@ impl Plan {
         Engine {
             mode: if matches!(schedule, Schedule::Sequential) { "sequential" } else { "timewarp" },
             threads: schedule.workers().min(sectors),
-            sectors,
+            sectors: self.regions.unwrap_or(sectors),
             vectors: instructions.name(),
             ..Engine::default()
         }
@@ -125,6 +144,20 @@ impl Plan {
             rollback_sizes: bars.collect(),
             work: counts.work,
             ..self.engine()
+        }
+    }
+
+    /// The same for a world of bodies.
+    pub fn engine_of<T>(&self, totals: &Totals<T>, seconds: [f64; 2]) -> Engine {
+        let engine = self.engine_after(&totals.counts, seconds);
+        Engine {
+            sectors: totals.census.regions.unwrap_or(engine.sectors),
+            pair_tests: totals.effort.pair_tests,
+            crossings: totals.effort.crossings,
+            splits: totals.changes.splits,
+            merges: totals.changes.merges,
+            loop_effort: totals.loop_effort,
+            ..engine
         }
     }
 }
@@ -154,3 +187,6 @@ fn peak_memory() -> Option<u64> {
         status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB"))?;
     Some(kibibytes.parse::<u64>().ok()? * 1024)
 }
+
+#[cfg(test)]
+mod tests;

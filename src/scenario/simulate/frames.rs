@@ -85,7 +85,12 @@ impl<'a, M: Cast<D>, const D: usize> Camera<'a, M, D> {
         let obstacles = scenery.map_or(&[][..], |scenery| scenery.shapes());
         let overlay = self.model.overlay(world.bodies());
         let exposure = self.expose(world.bodies(), None, time);
-        exposure.frame(self.space, labels).show_to(spectator, &overlay, obstacles, Vec::new());
+        exposure.frame(self.space, labels).show_to(
+            spectator,
+            &overlay,
+            obstacles,
+            &world.outlines(),
+        );
     }
 
     /// Lends the paused world's frame at `time` to `then`.

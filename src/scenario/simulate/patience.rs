@@ -29,7 +29,7 @@ pub(super) struct Patience<const D: usize> {
     /// How far bodies may close on each other before it gives up.
     distance: f64,
     deadline: f64,
-    /// Whether obstacles or a thermostat turn bodies back, as walls do.
+    /// Whether obstacles, a thermostat or attractors turn bodies back, as walls do.
     is_surrounded: bool,
     /// The speed that a thermostat gives the heaviest body, and the least and the most that it waits.
     thermal_speed: f64,
@@ -60,7 +60,7 @@ impl<const D: usize> Patience<D> {
             thermal_speed = (thermostat.temperature / heaviest).sqrt();
             waits = [PATIENCE, redraws].map(|redraws| redraws / thermostat.rate);
         }
-        let is_surrounded = surroundings.scenery.is_some() || surroundings.thermostat.is_some();
+        let is_surrounded = surroundings.turn_bodies();
         let boundary = space.boundary;
         Self { boundary, diagonal, distance, deadline: 0.0, is_surrounded, thermal_speed, waits }
     }

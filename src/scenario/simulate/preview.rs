@@ -74,7 +74,7 @@ impl Scenario {
         let model = M::new(bodies, self.seed, &start);
         let cast: Vec<_> =
             (0..).zip(particles).map(|(id, particle)| model.body(id, particle)).collect();
-        plan.fit(plan.division.sectors_for(&model, &start.space, &cast));
+        plan.fit_world(plan.division.census_for(&model, &start.space, &cast));
         plan.notes.splice(0..0, start.notes);
         Ok(Preview {
             dimensions: Some(D),

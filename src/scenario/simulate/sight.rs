@@ -5,7 +5,7 @@
 
 use super::{Frame, Overlay};
 use crate::scenario::labels::Labels;
-use crate::space::{Boundary, Particle, Shape, Space, Vector};
+use crate::space::{self, Boundary, Particle, Shape, Space, Vector};
 
 /// Looks at a run of bodies.
 pub(crate) trait Spectator: Send {
@@ -60,7 +60,7 @@ impl<const D: usize> Frame<'_, D> {
         spectator: &mut dyn Spectator,
         overlay: &Overlay,
         obstacles: &[Shape<D>],
-        sectors: Vec<Outline>,
+        sectors: &[space::Outline<D>],
     ) {
         let particle = |number: usize| {
             let Particle { position, velocity, radius, mass } = self.particles[number];
@@ -77,8 +77,23 @@ impl<const D: usize> Frame<'_, D> {
             labels: self.labels,
             overlay,
             obstacles: obstacles.iter().map(Outline::of).collect(),
-            sectors,
+            sectors: sectors.iter().filter_map(drawn).collect(),
         });
+    }
+}
+
+/// A shell is drawn as its outer sphere, which the last one lacks.
+fn drawn<const D: usize>(sector: &space::Outline<D>) -> Option<Outline> {
+    let centre = solid(sector.centre());
+    match *sector {
+        space::Outline::Shell { radii: [_, radius], .. } => {
+            radius.is_finite().then_some(Outline::Ball { centre, radius })
+        }
+        space::Outline::Box { low, high } => {
+            let half = solid((high - low) * 0.5);
+            let along = |axis| Vector::from_fn(|it| if it == axis { half[axis] } else { 0.0 });
+            Some(Outline::Box { centre, halves: [0, 1, 2].map(along) })
+        }
     }
 }
 

@@ -76,6 +76,7 @@ impl SurroundingSettings {
             surfaces: self.obstacles.iter().flat_map(surfaces).collect(),
             wall_temperatures: self.wall_temperatures,
             thermostat: self.thermostat,
+            attractors: Vec::new(),
             seed,
         }
     }

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Arc;
 
+use super::clusters;
 use super::particle_file::{self, Defaults};
 use super::pattern;
 use super::roles::{self, Context};
@@ -17,7 +18,8 @@ use crate::scenario::limits::{
     self, COMPONENT, MASS, RADIUS, SHARE, TEMPERATURE, THERMAL_SPEED, TIME,
 };
 use crate::scenario::settings::{
-    Bodies, Body, CollisionSettings, Group, Members, Placement, RunSettings, Triple,
+    Bodies, Body, ClusterSettings, CollisionSettings, Group, Members, Placement, RunSettings,
+    Triple,
 };
 
 const DEFAULT_RADIUS: f64 = 0.5;
@@ -75,6 +77,9 @@ pub(super) fn read(
         total += group.count() as u64;
     }
     let space = space::read(&space_table, &mut dimensions, &singles, &groups, notes)?;
+    for (table, group) in group_tables.iter().zip(&groups) {
+        clusters::check_group(table, group, &space)?;
+    }
     let masses = mass_range(&singles, &groups);
     let surroundings = Box::new(surroundings::read(root, &drafts, (&space, count), masses, run)?);
     let trim = if count == 2 { pattern::trim::<2> } else { pattern::trim::<3> };
@@ -177,7 +182,7 @@ fn group(
     let temperature = table.number("temperature", TEMPERATURE)?.unwrap_or(DEFAULT_TEMPERATURE);
     let temperature = if table.get("move").is_some() { 0.0 } else { temperature };
     let radius = table.number("radius", RADIUS)?.unwrap_or(default_radius(table));
-    let members =
+    let mut members =
         members(table, folder, &Defaults { radius, mass, temperature }, dimensions, notes)?;
     let mass = match &members {
         Members::File { snapshot, .. } => particle_file::mean_mass(snapshot).unwrap_or(mass),
@@ -186,6 +191,7 @@ fn group(
     let speed = format!("the thermal speed of {}, sqrt(temperature / mass),", table.key);
     (THERMAL_SPEED.check(&speed, (temperature / mass).sqrt()))
         .map_err(|error| error.at(table.place_of("temperature")))?;
+    clusters::read(table, &mut members, dimensions, notes)?;
     Ok(Group {
         name: table.read("name", Field::text)?.map(str::to_owned),
         mass,
@@ -222,9 +228,15 @@ fn members(
             .at(table.place)
             .mend("add count = 1000, say, or file = \"start.sph\""));
     };
-    let placements = [("lattice", Placement::Lattice), ("random", Placement::Random)];
-    let placement =
-        table.read("place", |field| field.word(&placements, &["cluster", "attractor"]))?;
+    let clusters =
+        |attracts| Placement::Clusters(ClusterSettings { attracts, ..Default::default() });
+    let placements = [
+        ("lattice", Placement::Lattice),
+        ("random", Placement::Random),
+        ("cluster", clusters(false)),
+        ("attractor", clusters(true)),
+    ];
+    let placement = table.read("place", |field| field.word(&placements, &[]))?;
     Ok(Members::Placed {
         count: count as usize,
         radius: defaults.radius,

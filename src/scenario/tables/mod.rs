@@ -3,6 +3,7 @@
 //! Everything that can be judged without placing the bodies is judged here.
 
 mod bodies;
+mod clusters;
 mod file_box;
 mod measure;
 mod movement;
@@ -12,6 +13,7 @@ mod pattern;
 mod phold;
 mod roles;
 mod run;
+mod sectoring;
 mod sensor;
 mod space;
 mod surroundings;
@@ -44,11 +46,11 @@ pub(super) fn read(document: Node, folder: &Path) -> Result<Scenario, Error> {
     let model = root.read("model", |field| field.word(&models, &[]))?.unwrap_or(Model::Bodies);
     let run_table = root.table("run")?;
     let run = run::read(&run_table)?;
-    let sectoring = run::sectoring(&root.table("sectoring")?, &mut notes)?;
     let subject = match model {
         Model::Bodies => Subject::Bodies(bodies::read(&root, &run, folder, &mut notes)?),
         Model::Phold => Subject::Phold(phold::read(&root, &run)?),
     };
+    let sectoring = sectoring::read(&root.table("sectoring")?, &subject, &mut notes)?;
     let output = output::read(&root, &run, &subject, &mut notes)?;
     // Last, since a misspelt or misplaced key is the likelier cause and the better message.
     run::check_stop(&run_table, &run)?;

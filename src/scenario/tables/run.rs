@@ -1,10 +1,10 @@
-//! `[run]` and `[sectoring]`: when a run stops, and which engine runs it.
+//! `[run]`: when a run stops, and which engine runs it.
 
 use crate::Error;
 use crate::kernel::Rollback;
 use crate::scenario::document::Table;
-use crate::scenario::limits::{INTERVAL, MOST_SECTORS, MOST_THREADS, TIME};
-use crate::scenario::settings::{Mode, RunSettings, Sectoring, Vectors};
+use crate::scenario::limits::{INTERVAL, MOST_THREADS, TIME};
+use crate::scenario::settings::{Mode, RunSettings, Vectors};
 
 const MODES: &[(&str, Mode)] =
     &[("auto", Mode::Auto), ("sequential", Mode::Sequential), ("timewarp", Mode::TimeWarp)];
@@ -38,16 +38,4 @@ pub(super) fn check_stop(table: &Table, run: &RunSettings) -> Result<(), Error> 
             .mend("set `until` or `collisions` in [run], or pass --until or --collisions"));
     }
     Ok(())
-}
-
-pub(super) fn sectoring(table: &Table, notes: &mut Vec<String>) -> Result<Sectoring, Error> {
-    table.read("search", |field| field.word(&[("cells", ())], &["sectors"]))?;
-    let sectors = table.whole("sectors", 1, MOST_SECTORS)?.map(|sectors| sectors as usize);
-    let fixed = Sectoring::Fixed { sectors };
-    let kinds = [("fixed", fixed), ("none", Sectoring::None)];
-    let kind = table.read("kind", |field| field.word(&kinds, &["dynamic", "spheres"]))?;
-    if kind == Some(Sectoring::None) && sectors > Some(1) {
-        notes.push("sectoring.sectors has no effect, since sectoring.kind is \"none\"".into());
-    }
-    Ok(kind.unwrap_or(fixed))
 }

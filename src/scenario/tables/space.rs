@@ -27,6 +27,10 @@ impl Dimensions {
         Ok(dimensions)
     }
 
+    pub fn settled(count: usize) -> Self {
+        Self(Some((count, "the space".into())))
+    }
+
     /// The number of axes: what the scenario has shown, else its first file's, else 3.
     pub fn settle(&mut self, of_file: Option<usize>) -> usize {
         self.0.get_or_insert_with(|| (of_file.unwrap_or(3), "the default".into())).0

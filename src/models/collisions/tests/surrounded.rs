@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use rand::{RngExt, SeedableRng};
 
+use super::super::Attractor;
 use super::{Case, Random, pick, reckless, seeds, sequential};
 use crate::kernel::Counts;
 use crate::models::{Barrier, Collisions, Surface, Surroundings, Thermostat};
@@ -44,6 +45,12 @@ fn surrounded<const D: usize>(seed: u64) -> Case<D> {
             (is_wall && random.random_bool(0.3)).then_some(0.7)
         }),
         thermostat: random.random_bool(0.5).then_some(Thermostat { temperature: 0.5, rate: 0.3 }),
+        attractors: Vec::from_iter((seed % 3 == 1).then(|| Attractor {
+            bodies: 2..40,
+            centres: [0.3, 0.6].map(|share| space.origin + space.size * share).to_vec(),
+            spread: 2.0,
+            drift: Vector([(seed % 2) as f64; D]),
+        })),
         seed,
     };
     let mut particles: Vec<_> = bare.start.iter().map(|it| bare.model.particle(it, 0.0)).collect();

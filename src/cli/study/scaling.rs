@@ -1,21 +1,15 @@
-//! `carom study`: questions that take many runs to answer.
+//! `carom study scaling`: the speed-up on more cores than this machine has.
 
 use std::num::NonZeroUsize;
 use std::time::Duration;
 
 use carom::Scaling;
-use clap::{Args, Subcommand};
+use clap::Args;
 
-use super::console::Console;
-use super::failure::Failure;
-use super::flags::{RunFlags, ScenarioFlags};
-use super::text::{columns, count, rounded, seconds};
-
-#[derive(Subcommand)]
-pub enum Study {
-    /// Project the speed-up on more cores than this machine has
-    Scaling(ScalingFlags),
-}
+use crate::cli::console::Console;
+use crate::cli::failure::Failure;
+use crate::cli::flags::{RunFlags, ScenarioFlags};
+use crate::cli::text::{columns, count, rounded, seconds};
 
 #[derive(Args)]
 pub struct ScalingFlags {
@@ -34,9 +28,9 @@ pub struct ScalingFlags {
     delay: Duration,
 }
 
-impl Study {
+impl ScalingFlags {
     pub fn execute(&self, console: &mut Console) -> Result<(), Failure> {
-        let Self::Scaling(ScalingFlags { scenario, workers, delay }) = self;
+        let Self { scenario, workers, delay } = self;
         // The scenario's reader holds the limit on threads, so it is shown the largest count.
         let scenario = scenario.load(&RunFlags::on_threads(workers.iter().max()))?;
         let scaling = scenario.study_scaling(workers, *delay, console)?;

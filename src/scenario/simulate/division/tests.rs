@@ -1,0 +1,105 @@
+//! Whole scenarios on every sectoring, search and mode.
+
+use std::collections::BTreeMap;
+
+use crate::kernel::Timing;
+use crate::{Scenario, Summary};
+
+const KINDS: [&str; 5] = ["auto", "none", "fixed", "dynamic", "spheres"];
+
+/// Runs sequentially, or else under Time Warp on so many simulated workers.
+fn run(text: &str, overrides: &[&str], workers: usize) -> Summary {
+    let mode = if workers > 1 { "run.mode=timewarp" } else { "run.mode=sequential" };
+    let threads = format!("run.threads={workers}");
+    let mut scenario = Scenario::parse(text, &[overrides, &[mode, &threads]].concat()).unwrap();
+    let timing =
+        Timing { seed: scenario.seed, work: 1e-6, handover: 1e-7, delay: 1e-5, jitter: 3.0 };
+    scenario.run.seeded = Some(timing);
+    scenario.run().unwrap()
+}
+
+fn every_sectoring_gives_one_digest(place: &str, until: u32) {
+    let worlds = [
+        ("space = { size = [60, 50], boundary = 'periodic' }", "[1.5, 1]"),
+        ("space = { size = [22, 20, 24], boundary = ['walls', 'periodic', 'open'] }", "[0, 1, 0]"),
+    ];
+    let mut changes = BTreeMap::new();
+    for (seed, (space, drift)) in worlds.into_iter().enumerate() {
+        let text = format!(
+            "seed = {seed}\n{space}\nrun.until = {until}\nsectoring = {{ split_above = 7, merge_below = 6 }}
+            group = [{{ count = 120, place = '{place}', spread = 4, drift = {drift} }}]"
+        );
+        let expected = run(&text, &[], 1);
+        assert!(expected.physics.as_ref().unwrap().collisions > 30);
+        for (kind, search) in KINDS.into_iter().flat_map(|it| [(it, "cells"), (it, "sectors")]) {
+            let settings = [format!("sectoring.kind={kind}"), format!("sectoring.search={search}")];
+            for workers in [1, 2 + seed] {
+                let Summary { digest, engine, .. } =
+                    run(&text, &[&settings[0], &settings[1]], workers);
+                let what = format!("{kind} by {search} on {workers} in {space}: {engine:?}");
+                assert_eq!(digest, expected.digest, "{what}");
+                let changes = changes.entry((kind, workers > 1)).or_insert([0; 2]);
+                *changes = [changes[0] + engine.splits, changes[1] + engine.merges];
+                assert_eq!(engine.messages > 0, workers > 1 && kind != "none", "{what}");
+            }
+        }
+    }
+    for ((kind, _), counts) in &changes {
+        match *kind {
+            // A uniform gas keeps the spheres as thin as they can be.
+            "spheres" if place == "random" => {}
+            "dynamic" | "spheres" => assert!(counts[0] > 0 && counts[1] > 0, "{changes:?}"),
+            "none" | "fixed" => assert_eq!(*counts, [0; 2]),
+            _ => {}
+        }
+    }
+}
+
+#[test]
+fn every_sectoring_gives_one_digest_for_a_uniform_gas() {
+    every_sectoring_gives_one_digest("random", 25);
+}
+
+#[test]
+fn every_sectoring_gives_one_digest_for_a_cluster() {
+    every_sectoring_gives_one_digest("cluster", 30);
+}
+
+#[test]
+fn every_sectoring_gives_one_digest_for_an_attractor() {
+    every_sectoring_gives_one_digest("attractor", 12);
+}
+
+#[test]
+fn a_search_by_sectors_tests_as_many_pairs_as_the_formula_says() {
+    // Nothing happens so soon, so this is the cost of finding every first event.
+    let text = "space = { packing_fraction = 0.001, boundary = 'walls' }\nrun.until = 1e-9
+        sectoring = { search = 'sectors' }\ngroup = [{ count = 2000, place = 'random' }]";
+    for (sectors, adjacent) in [(1, 0.0), (27, 316.0 / 27.0), (64, 14.625)] {
+        let engine = run(text, &[&format!("sectoring.sectors={sectors}")], 1).engine;
+        let expected = 2000.0 * (2000.0 / sectors as f64) * (1.0 + adjacent);
+        assert_eq!(engine.sectors, sectors);
+        assert!((engine.pair_tests as f64 / expected - 1.0).abs() < 0.05, "{engine:?}");
+    }
+}
+
+/// Both halves of the bodies start in one place each, but only the hot half has work to do.
+#[test]
+fn sectors_are_dealt_by_their_work_and_not_by_their_bodies() {
+    let text = "space = { size = [4000, 1000], boundary = 'walls' }\nrun.until = 30
+        group = [
+            { count = 2000, place = 'cluster', centre = [500, 500], spread = 40 },
+            { count = 2000, place = 'cluster', centre = [3500, 500], spread = 40, temperature = 0 },
+        ]";
+    let seconds = |kind| run(text, &[kind], 2).engine.loop_seconds;
+    let gain = seconds("sectoring.kind=fixed") / seconds("sectoring.kind=dynamic");
+    assert!(gain > 1.3, "by the simulated clock, dealing gains only {gain}");
+}
+
+#[test]
+fn cells_follow_several_clusters() {
+    let text = "space.size = [1e4, 1e4, 1e4]\nrun.until = 0.5
+        group = [{ count = 8000, place = 'cluster', clusters = 4, spread = 10 }]";
+    let effort = run(text, &[], 1).engine.loop_effort;
+    assert!(effort.pair_tests < 80 * effort.predictions, "{effort:?}");
+}
