@@ -40,15 +40,15 @@ pub(crate) struct Member<P> {
 }
 
 impl<P> Member<P> {
-    /// Takes a veto, or the event that follows one.
+    /// Takes a veto, or the event that follows one. Returns what is wrong, if anything is.
     #[cold]
-    fn skip<R>(&mut self, key: Key, is_veto: bool) -> Outcome<R> {
+    fn skip(&mut self, &key: &Key, is_veto: bool) -> Option<Box<Cause>> {
         let what = match self.vetoed.take() {
             None => {
                 self.vetoed = Some(fingerprint(key.successor()));
-                return Outcome::Silent;
+                return None;
             }
-            Some(vetoed) if vetoed == fingerprint(key) => return Outcome::Silent,
+            Some(vetoed) if vetoed == fingerprint(key) => return None,
             Some(vetoed) if is_veto && vetoed == fingerprint(key.successor()) => {
                 format!(
                     "that process {} scheduled for this time was cancelled twice",
@@ -58,7 +58,7 @@ impl<P> Member<P> {
             Some(_) => "was cancelled by a handle from another run".to_owned(),
         };
         let what = format!("an event of process {} {what}", self.me);
-        Outcome::Fault(Box::new(Cause::Misuse(Misuse::StaleHandle, what)))
+        Some(Box::new(Cause::Misuse(Misuse::StaleHandle, what)))
     }
 }
 
@@ -85,7 +85,7 @@ pub(crate) struct Block<P: LogicalProcess, R> {
     report: PhantomData<R>,
 }
 
-impl<P: LogicalProcess, R> Block<P, R> {
+impl<P: LogicalProcess, R: Report<P>> Block<P, R> {
     pub(super) fn new(members: Vec<Member<P>>, first: u32, deal: Deal) -> Self {
         let depth_limit = Key::depth_limit(deal.processes as usize);
         Self {
@@ -125,13 +125,15 @@ impl<P: LogicalProcess, R: Report<P>> Process for Block<P, R> {
         effects: &mut impl Effects<Self>,
     ) -> Outcome<R> {
         self.handled += 1;
-        let index = letter.to - self.first;
-        let (member, context) = (&mut self.members[index as usize], &mut self.context);
+        let me = letter.to();
+        let (member, context) = (&mut self.members[(me - self.first) as usize], &mut self.context);
         effects.save(|| member.clone());
-        let (Some(event), None) = (&letter.event, member.vetoed) else {
-            return member.skip(key, letter.event.is_none());
+        context.enter(me, member.serial, key);
+        let (Addressed::Event(_, event), None) = (letter, member.vetoed) else {
+            // Lending `key` itself would have every event store it, and stall on reading it back.
+            let fault = member.skip(&context.running, matches!(letter, Addressed::Veto(_)));
+            return fault.map_or(Outcome::Silent, Outcome::Fault);
         };
-        context.enter(letter.to, member.serial, Some(key));
         let handled = catch_unwind(AssertUnwindSafe(|| member.process.handle(event, context)));
         member.serial = context.serial();
 
@@ -141,9 +143,12 @@ impl<P: LogicalProcess, R: Report<P>> Process for Block<P, R> {
                 handled.map_or_else(|panic| Cause::from_panic(&*panic), |()| misuse),
             ));
         }
-        let report = R::of(letter.to, event, &member.process);
+        let report = R::of(me, event, &member.process);
         while let Some((key, event)) = self.context.take() {
-            effects.send(self, event.to / self.deal.per_block, key, event);
+            effects.send(self, event.to() / self.deal.per_block, key, event);
+        }
+        while let Some((key, veto)) = self.context.take_veto() {
+            effects.send(self, veto.to() / self.deal.per_block, key, veto);
         }
         Outcome::Report(report)
     }
@@ -165,11 +170,11 @@ impl<P: LogicalProcess, R: Report<P>> Process for Block<P, R> {
     }
 
     fn message_sites(&self, letter: &Self::Message) -> [Site; 2] {
-        [letter.to; 2]
+        [letter.to(); 2]
     }
 
     fn address(&self, letter: &Self::Message) -> Site {
-        letter.to
+        letter.to()
     }
 
     fn around(&self, site: Site, mut visit: impl FnMut(Site)) {

@@ -9,17 +9,15 @@ use crate::kernel::{Cause, Class, Key};
 
 /// What a [`LogicalProcess`](super::LogicalProcess) knows of the simulation, and how it acts on it.
 pub struct Context<E> {
-    /// The key of the event being handled.
-    running: Key,
-    /// The depth of an event at this same instant.
-    depth: u32,
+    /// The key of the event being handled; at the start, the least of all.
+    pub(super) running: Key,
     me: u32,
     processes: u32,
     /// How many events this process has scheduled.
     serial: u64,
     scheduled: Vec<Scheduled<E>>,
     cancelled: Vec<Handle>,
-    misuse: Option<Box<Cause>>,
+    misuse: Option<Cause>,
 }
 
 /// Stands for a scheduled event, to [cancel](Context::cancel) it by. It may be kept in a process's
@@ -39,17 +37,24 @@ struct Scheduled<E> {
     event: E,
 }
 
-/// An event, or none for a veto, and the process that it is for.
-pub(crate) struct Addressed<E> {
-    pub(super) to: u32,
-    pub(super) event: Option<E>,
+/// An event or a veto, with the process that it is for.
+pub(crate) enum Addressed<E> {
+    Event(u32, E),
+    Veto(u32),
+}
+
+impl<E> Addressed<E> {
+    #[inline(always)]
+    pub(super) fn to(&self) -> u32 {
+        let (Self::Event(to, _) | Self::Veto(to)) = self;
+        *to
+    }
 }
 
 impl<E> Context<E> {
     pub(super) fn new(processes: u32) -> Self {
         Self {
             running: Key::FIRST,
-            depth: 0,
             me: 0,
             processes,
             serial: 0,
@@ -149,12 +154,10 @@ impl<E> Context<E> {
         self.refuse(Misuse::StaleHandle, &what);
     }
 
-    /// Makes ready for process `me`, which has scheduled `serial` events, to handle the one at `key`
-    /// or else to start.
+    /// Makes ready for process `me`, which has scheduled `serial` events, to handle the one at `key`.
     #[inline(always)]
-    pub(super) fn enter(&mut self, me: u32, serial: u64, key: Option<Key>) {
-        (self.running, self.depth) = key.map_or((Key::FIRST, 0), |key| (key, key.depth() + 1));
-        (self.me, self.serial) = (me, serial);
+    pub(super) fn enter(&mut self, me: u32, serial: u64, key: Key) {
+        (self.me, self.serial, self.running) = (me, serial, key);
     }
 
     #[inline(always)]
@@ -167,29 +170,39 @@ impl<E> Context<E> {
         self.misuse.is_some()
     }
 
-    /// Drops all that the process has just done, and returns its first misuse.
+    /// Takes one of the events that the process has just scheduled.
+    #[inline(always)]
+    pub(super) fn take(&mut self) -> Option<(Key, Addressed<E>)> {
+        let Scheduled { time, serial, to, event } = self.scheduled.pop()?;
+        Some((self.key(time, serial), Addressed::Event(to, event)))
+    }
+
+    /// Takes one of the vetoes that it has just made.
+    #[inline(always)]
+    pub(super) fn take_veto(&mut self) -> Option<(Key, Addressed<E>)> {
+        let Handle { key, to } = self.cancelled.pop()?;
+        let (time, detail) = (key.time(), key.detail() - 1);
+        let veto = Key::new(time, Class::Model, key.depth(), 0, key.subject(), detail);
+        Some((veto, Addressed::Veto(to)))
+    }
+
+    /// Drops all that it has just done, and returns its first misuse.
     pub(super) fn abandon(&mut self) -> Option<Cause> {
         self.scheduled.clear();
         self.cancelled.clear();
-        self.misuse.take().map(|cause| *cause)
-    }
-
-    /// Takes one of the events or vetoes that the process has just made.
-    #[inline(always)]
-    pub(super) fn take(&mut self) -> Option<(Key, Addressed<E>)> {
-        if let Some(Scheduled { time, serial, to, event }) = self.scheduled.pop() {
-            return Some((self.key(time, serial), Addressed { to, event: Some(event) }));
-        }
-        let Handle { key, to } = self.cancelled.pop()?;
-        let veto =
-            Key::new(key.time(), Class::Model, key.depth(), 0, key.subject(), key.detail() - 1);
-        Some((veto, Addressed { to, event: None }))
+        self.misuse.take()
     }
 
     #[inline(always)]
     fn key(&self, time: f64, serial: u64) -> Key {
-        let depth = if time == self.now() { self.depth } else { 0 };
+        let depth = if time == self.now() { self.depth_now() } else { 0 };
         Key::new(time, Class::Model, depth, 0, self.me, 2 * serial + 1)
+    }
+
+    /// The depth of an event at this same instant.
+    #[cold]
+    fn depth_now(&self) -> u32 {
+        self.running.depth() + u32::from(self.running != Key::FIRST)
     }
 
     #[cold]
@@ -208,6 +221,6 @@ impl<E> Context<E> {
     #[cold]
     fn refuse(&mut self, misuse: Misuse, deed: &str) {
         let what = format!("process {} {deed}", self.me);
-        self.misuse.get_or_insert(Box::new(Cause::Misuse(misuse, what)));
+        self.misuse.get_or_insert(Cause::Misuse(misuse, what));
     }
 }

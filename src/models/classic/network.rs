@@ -141,9 +141,9 @@ impl<P: LogicalProcess, R: Report<P>> Running<P, R> {
 
         let (mut context, mut mail) = (Context::new(count), Vec::new());
         let mut members = (0..).zip(processes).map(|(me, mut process)| {
-            context.enter(me, 0, None);
+            context.enter(me, 0, Key::FIRST);
             process.start(&mut context);
-            mail.extend(std::iter::from_fn(|| context.take()));
+            mail.extend(std::iter::from_fn(|| context.take().or_else(|| context.take_veto())));
             Member { process, me, serial: context.serial(), vetoed: None }
         });
         let block = |block| {
@@ -157,7 +157,7 @@ impl<P: LogicalProcess, R: Report<P>> Running<P, R> {
         if let Some(cause) = context.abandon() {
             return Err(explain(Fault { key: Key::FIRST, cause }));
         }
-        let mail = mail.into_iter().map(|(key, event)| (event.to / deal.per_block, key, event));
+        let mail = mail.into_iter().map(|(key, event)| (event.to() / deal.per_block, key, event));
         Ok(Self(Executive::new(blocks, mail, Key::FIRST, schedule)))
     }
 

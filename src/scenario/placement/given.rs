@@ -120,7 +120,7 @@ pub(super) fn place_of(bodies: &Bodies, id: usize) -> String {
         return bodies.singles[id].place.to_string();
     };
     match group.file() {
-        Some((_, file)) => file.place_of(id - ids.start),
-        None => group.place.to_string(),
+        Some((Some(_), file)) => file.place_of(id - ids.start),
+        _ => group.place.to_string(),
     }
 }

@@ -5,6 +5,7 @@ mod tests;
 
 use std::sync::Arc;
 
+use super::document::Place;
 use super::placement::to_vector;
 use super::settings::Triple;
 use crate::models::{Surface, Surroundings, Thermostat};
@@ -27,7 +28,7 @@ pub(super) struct Obstacle {
     /// What each copy is moved by. With no `tile`, there is one that is not moved.
     pub shifts: Vec<Triple>,
     /// Where the table is.
-    pub place: String,
+    pub place: Place,
 }
 
 /// A shape before the dimension is a type.

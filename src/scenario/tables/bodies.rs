@@ -198,7 +198,9 @@ fn group(
         temperature,
         drift: velocity(table, "drift", dimensions)?,
         members,
-        place: table.get("file").map_or(table.place_of("count"), |file| file.place()).clone(),
+        place: (table.get("file").or(table.get("positions")))
+            .map_or(table.place_of("count"), |file| file.place())
+            .clone(),
     })
 }
 

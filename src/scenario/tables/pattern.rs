@@ -24,7 +24,7 @@ pub(super) fn listed(
     let items = field.items().ok_or_else(|| field.expected("a list of positions").mend(help))?;
     let positions = items.iter().map(|item| dimensions.point(item, COMPONENT));
     let snapshot = Snapshot {
-        source: field.place().to_string(),
+        source: field.key.clone(),
         positions: positions.collect::<Result<_, _>>()?,
         radii: vec![defaults.radius; items.len()],
         masses: vec![defaults.mass; items.len()],

@@ -177,7 +177,7 @@ fn obstacle(
         }
     }
     let name = table.read("name", Field::text)?.map(str::to_owned);
-    Ok(Obstacle { name, form, surface, shifts, place: table.place.to_string() })
+    Ok(Obstacle { name, form, surface, shifts, place: table.place.clone() })
 }
 
 /// A temperature at which bodies of every mass have speeds that can be worked with.

@@ -6,8 +6,8 @@
 use super::{Shape, largest};
 use crate::space::{Vector, per_axis};
 
-/// Cells for each shape, and at least. With more, little is gained and the cache holds less.
-const CELLS: [usize; 2] = [4, 1024];
+/// Cells for each shape. With more, little is gained and the cache holds less.
+const CELLS: usize = 4;
 /// Cells are widened until the lists have no more entries than this for each of them.
 const ENTRIES_PER_CELL: usize = 16;
 /// A cell with more small shapes than this gets finer bins, so many levels down at most.
@@ -27,11 +27,13 @@ pub(super) struct Path<const D: usize> {
 }
 
 impl<const D: usize> Path<D> {
-    fn at(&self, wait: f64) -> Vector<D> {
+    #[inline(always)]
+    pub fn at(&self, wait: f64) -> Vector<D> {
         self.origin + self.velocity * wait
     }
 
     /// The corners of the least box that holds it.
+    #[inline(always)]
     pub fn corners(&self) -> [Vector<D>; 2] {
         let (a, b, pad) = (self.at(self.from), self.at(self.to), Vector([self.pad; D]));
         [a.min(b) - pad, a.max(b) + pad]
@@ -82,7 +84,7 @@ impl<const D: usize> Bins<D> {
     fn of(shapes: &[Shape<D>], members: &[u32], least_width: f64, level: u32) -> Self {
         let bounds = members.iter().flat_map(|&id| <[_; 2]>::from(shapes[id as usize].bounds()));
         let corners = <[_; 2]>::from(Vector::bounds(bounds));
-        let wanted = (CELLS[0] * members.len()).max(if level == 0 { CELLS[1] } else { 0 });
+        let wanted = CELLS * members.len();
         // Below this the rounding of a coordinate would be a cell wide.
         let least_width = least_width.max(1e-12 * largest(corners[0]).max(largest(corners[1])));
         let mut width = largest(corners[1] - corners[0]).max(least_width).max(f64::MIN_POSITIVE);
@@ -132,28 +134,28 @@ impl<const D: usize> Bins<D> {
 
     /// Visits every shape that the path touches and some others, in the order of the path and perhaps
     /// more than once. `visit` returns the wait beyond which there is no need to look.
+    #[inline(always)]
     pub fn sweep(&self, path: Path<D>, visit: &mut impl FnMut(u32) -> f64) {
-        let Some(Path { mut from, mut to, pad, .. }) = path.within(self.corners) else { return };
-        // The wait in which it goes a unit of length along some axis.
-        let slowness = largest(path.velocity).recip();
+        let speed = largest(path.velocity);
+        // Among other bodies a path is short, and this is all that most searches do.
+        if speed * (path.to - path.from) <= self.width {
+            self.scan(path, visit);
+        } else if let Some(path) = path.within(self.corners) {
+            self.walk(path, speed.recip(), visit);
+        }
+    }
+
+    /// Goes along a path a cell at a time, or by leaps. `slowness` is the wait in which it goes a unit
+    /// of length along some axis.
+    fn walk(&self, path: Path<D>, slowness: f64, visit: &mut impl FnMut(u32) -> f64) {
+        let Path { mut from, mut to, pad, .. } = path;
         loop {
             let clearance = self.cells[self.number(self.locate(path.at(from)))].clearance;
             let free = (f64::from(clearance) - 1.0) * self.width - pad;
-            let end = from + slowness * if free > self.width { free } else { self.width.max(pad) };
-            let piece = Path { from, to: end.min(to), ..path };
-            if free <= self.width && free <= (piece.to - from) / slowness {
-                self.each_cell(self.range(piece.corners()), |number| {
-                    let (cell, next) = (self.cells[number], self.cells[number + 1]);
-                    for &id in &self.entries[cell.first as usize..next.first as usize] {
-                        to = to.min(visit(id));
-                    }
-                    if let Some(finer) = (cell.finer as usize).checked_sub(1) {
-                        self.finer[finer].sweep_finer(piece, &mut |id| {
-                            to = to.min(visit(id));
-                            to
-                        });
-                    }
-                });
+            let step = self.width.max(pad);
+            let end = from + slowness * free.max(step);
+            if free < step {
+                to = to.min(self.scan(Path { from, to: end.min(to), ..path }, visit));
             }
             if end >= to {
                 return;
@@ -162,9 +164,35 @@ impl<const D: usize> Bins<D> {
         }
     }
 
+    /// Visits the shapes of every cell about a short path, and returns the last that `visit` did.
+    #[inline(always)]
+    fn scan(&self, path: Path<D>, visit: &mut impl FnMut(u32) -> f64) -> f64 {
+        let mut latest = f64::INFINITY;
+        self.each_cell(
+            self.range(path.corners()),
+            #[inline(always)]
+            |number| {
+                let (cell, next) = (self.cells[number], self.cells[number + 1]);
+                for &id in &self.entries[cell.first as usize..next.first as usize] {
+                    latest = visit(id);
+                }
+                if let Some(finer) = (cell.finer as usize).checked_sub(1) {
+                    self.finer[finer].sweep_finer(path, &mut |id| {
+                        latest = visit(id);
+                        latest
+                    });
+                }
+            },
+        );
+        latest
+    }
+
     /// The same through a pointer, which ends the compiler's recursion.
+    #[inline(never)]
     fn sweep_finer(&self, path: Path<D>, mut visit: &mut dyn FnMut(u32) -> f64) {
-        self.sweep(path, &mut visit);
+        if let Some(path) = path.within(self.corners) {
+            self.sweep(path, &mut visit);
+        }
     }
 
     fn len(&self) -> usize {

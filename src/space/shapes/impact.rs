@@ -9,7 +9,7 @@
 //! - A point that slides along a segment, and is carried into the skin by rounding after rounding,
 //!   is steered out again long before it is through.
 
-use super::{Shape, cross, largest};
+use super::{Shape, largest};
 use crate::space::{Flight, Vector};
 
 /// The skin's thickness, as a share of the largest coordinate. A contact is placed to a few
@@ -178,7 +178,7 @@ fn closing_on_point<const D: usize>(
     let speed = motion.norm();
     let heading = Vector::from_fn(|axis| motion[axis] / speed);
     let ahead = -apart.dot(heading);
-    let chord_squared = reach * reach - cross(apart, heading).norm_squared();
+    let chord_squared = reach * reach - apart.cross_squared(heading);
     (ahead > 0.0 && chord_squared > 0.0)
         .then(|| [(ahead - chord_squared.sqrt()) / speed, ahead / speed])
 }

@@ -157,8 +157,9 @@ fn unit<const D: usize>(along: usize) -> Vector<D> {
     Vector::from_fn(|axis| f64::from(axis == along))
 }
 
+#[inline(always)]
 fn largest<const D: usize>(vector: Vector<D>) -> f64 {
-    vector.0.into_iter().fold(0.0, |most, x| most.max(x.abs()))
+    vector.0.into_iter().fold(0.0, |most, x| if x.abs() > most { x.abs() } else { most })
 }
 
 /// In the plane, the third components are zero.

@@ -22,7 +22,11 @@ pub(crate) struct Scenery<const D: usize> {
     space: Space<D>,
     /// With their centres in a periodic box.
     shapes: Vec<Shape<D>>,
+    /// The centre and the bounding radius of each, which most tests get no further than.
+    balls: Vec<(Vector<D>, f64)>,
     bins: Bins<D>,
+    /// The shortest side along a periodic axis, or infinity.
+    period: f64,
     scale: f64,
     volume: OnceLock<f64>,
 }
@@ -43,13 +47,15 @@ impl<const D: usize> Scenery<D> {
         let far = Vector::<D>::from_fn(|axis| space.origin[axis].abs() + space.size[axis]);
         let periodic = (0..D).filter(|&axis| space.boundary[axis] == Boundary::Periodic);
         // Wrapping rounds a position as the box's far face does.
-        let least = periodic.map(|axis| far[axis]).fold(0.0, f64::max);
+        let least = periodic.clone().map(|axis| far[axis]).fold(0.0, f64::max);
         let scale = shapes.iter().map(Shape::scale).fold(least, f64::max);
         // Those in the box share a skin, which one vast shape beyond it does not thicken.
         let shared = scale.min(3.0 * largest(far));
         shapes.iter_mut().for_each(|shape| *shape = shape.at_scale(shared));
         let bins = (!shapes.is_empty()).then(|| Bins::new(&shapes, diameter))?;
-        Some(Self { space, shapes, bins, scale, volume: OnceLock::new() })
+        let balls = shapes.iter().map(|shape| (shape.centre, shape.bounding_radius())).collect();
+        let period = periodic.map(|axis| space.size[axis]).fold(f64::INFINITY, f64::min);
+        Some(Self { space, shapes, balls, bins, period, scale, volume: OnceLock::new() })
     }
 
     pub fn shapes(&self) -> &[Shape<D>] {
@@ -75,35 +81,43 @@ impl<const D: usize> Scenery<D> {
         [mut start, mut end]: [f64; 2],
         mut visit: impl FnMut(u32, Image<D>) -> f64,
     ) {
-        let bins = &self.bins;
         let (velocity, speed) = (flight.velocity, largest(flight.velocity));
+        let per_speed_squared = velocity.norm_squared().recip();
+        // A stretch goes no more than once round the box.
         let is_periodic = |axis: &usize| self.space.boundary[*axis] == Boundary::Periodic;
-        let rates =
-            (0..D).filter(is_periodic).map(|axis| velocity[axis].abs() / self.space.size[axis]);
-        let lap = rates.fold(0.0, f64::max).recip();
+        let lap = || {
+            let laps = |axis: usize| self.space.size[axis] / velocity[axis].abs();
+            (0..D).filter(is_periodic).map(laps).fold(f64::MAX, f64::min)
+        };
+        let stretch = if speed * (end - start) < self.period { end - start } else { lap() };
         for _ in 0..MOST_LAPS {
             let origin = flight.position_at(start);
             // The last term is for a contact whose time was rounded down.
             let pad = flight.radius
                 + SLACK * (self.scale + largest(flight.origin) + largest(origin))
                 + 4.0 * f64::EPSILON * start * speed;
-            let path = Path { origin, velocity, from: 0.0, to: lap.min(end - start), pad };
-            let path = Path { to: path.to.min(f64::MAX), ..path };
-            self.each_image(path.corners(), bins.corners, |image| {
+            let path = Path { origin, velocity, from: 0.0, to: stretch, pad };
+            self.each_image(path, |image| {
+                let to = stretch.min(end - start);
+                let path = Path { origin: origin - self.offset(image), to, ..path };
                 // A large shape is in many cells.
-                let mut recent = [u32::MAX; 16];
-                let (origin, to) = (origin - self.offset(image), path.to.min(end - start));
-                bins.sweep(Path { origin, to, ..path }, &mut |number| {
-                    if std::mem::replace(&mut recent[number as usize % 16], number) != number {
+                let mut recent = [u32::MAX; 8];
+                self.bins.sweep(path, &mut |number| {
+                    let (centre, radius) = self.balls[number as usize];
+                    let nearest = (centre - path.origin).dot(velocity) * per_speed_squared;
+                    let miss = centre - path.at(nearest.max(0.0).min(end - start));
+                    if miss.norm_squared() <= (radius + pad) * (radius + pad)
+                        && std::mem::replace(&mut recent[number as usize % 8], number) != number
+                    {
                         end = end.min(visit(number, image));
                     }
                     end - start
                 });
             });
-            start += lap;
-            if start >= end {
+            if stretch >= end - start || stretch == f64::MAX {
                 return;
             }
+            start += stretch;
         }
     }
 
@@ -173,14 +187,10 @@ impl<const D: usize> Scenery<D> {
         Vector::from_fn(|axis| self.space.size[axis] * image[axis])
     }
 
-    /// Visits the images of the box between the `held` corners that meet the `sought` one.
+    /// Visits the images of the shapes as a whole that a path may meet.
     #[inline(always)]
-    fn each_image(
-        &self,
-        sought: [Vector<D>; 2],
-        held: [Vector<D>; 2],
-        mut visit: impl FnMut(Image<D>),
-    ) {
+    fn each_image(&self, path: Path<D>, mut visit: impl FnMut(Image<D>)) {
+        let (sought, held) = (path.corners(), self.bins.corners);
         let (mut first, mut last) = ([0.0; D], [0.0; D]);
         for axis in (0..D).filter(|&axis| self.space.boundary[axis] == Boundary::Periodic) {
             let side = self.space.size[axis];

@@ -29,17 +29,17 @@ fn reference(phold: &Phold, seed: u64) -> Answer {
     let (mut heap, mut events) = (BinaryHeap::new(), Vec::new());
     let post = |heap: &mut BinaryHeap<_>, context: &mut Context<()>| {
         heap.extend(
-            std::iter::from_fn(|| context.take()).map(|(key, event)| Reverse((key, event.to))),
+            std::iter::from_fn(|| context.take()).map(|(key, event)| Reverse((key, event.to()))),
         );
     };
     for (me, process) in (0..).zip(&mut processes) {
-        context.enter(me, 0, None);
+        context.enter(me, 0, Key::FIRST);
         process.start(&mut context);
         serials.push(context.serial());
         post(&mut heap, &mut context);
     }
     while let Some(Reverse((key, to))) = heap.pop().filter(|first| first.0.0.time() <= UNTIL) {
-        context.enter(to, serials[to as usize], Some(key));
+        context.enter(to, serials[to as usize], key);
         processes[to as usize].handle(&(), &mut context);
         serials[to as usize] = context.serial();
         post(&mut heap, &mut context);
