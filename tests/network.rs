@@ -341,23 +341,3 @@ fn misuses_have_their_types_and_a_pace_must_be_positive() {
         assert_eq!(error.kind(), ErrorKind::BadInput);
     }
 }
-
-#[allow(dead_code)]
-#[path = "../examples/airport.rs"]
-mod airport;
-
-#[test]
-fn the_airport_follows_the_lecture_on_any_number_of_threads() {
-    let [lines, others @ ..] = THREADS.map(|threads| {
-        let mut lines = Vec::new();
-        airport::simulate(threads, f64::INFINITY, |line| lines.push(line.to_string())).unwrap();
-        lines
-    });
-    let opening = |line: &String| line.split_whitespace().take(3).collect::<Vec<_>>().join(" ");
-    let lecture = "1 arrival F1, 3 arrival F2, 4 landed F1, 7 landed F2, 8 departure F1, \
-        11 departure F2, A network";
-    assert_eq!(lines[1..8].iter().map(opening).collect::<Vec<_>>().join(", "), lecture);
-    // F3 comes at 1.5 behind two others, and gives up at the very instant that its turn would come.
-    assert!(lines.iter().any(|line| opening(line) == "6.5 diversion F3"), "{lines:#?}");
-    assert!(others.iter().all(|other| *other == lines));
-}

@@ -13,7 +13,6 @@ mod pairs;
 mod particle;
 mod partition;
 mod sectoring;
-#[allow(dead_code)]
 mod shapes;
 mod spread;
 mod vector;

@@ -149,13 +149,12 @@ impl<A: Audience, R> Observer<R> for Ears<'_, A, R> {
     }
 
     fn event(&mut self, key: Key, report: &R) -> ControlFlow<()> {
-        let mut result = Ok(());
+        // An event is told whole, even to an audience that wants to stop at its first part.
         (self.happenings)(key, report, &mut |what| {
-            if result.is_ok() {
-                result = self.audience.event(Record { time: key.time(), what }, self.labels);
-            }
+            let heard = self.audience.event(Record { time: key.time(), what }, self.labels);
+            self.error = self.error.take().or(heard.err());
         });
-        self.keep(result)
+        self.keep(Ok(()))
     }
 
     fn advance(&mut self, time: f64, counted: u64) -> ControlFlow<()> {

@@ -32,26 +32,6 @@ struct Paced<'a, A> {
     progress: Progress,
 }
 
-impl<A: Audience> Paced<'_, A> {
-    /// Waits until `time` is due, and then has `tell` pass on what happens then. That is committed, so
-    /// it is passed on even if the wait is interrupted.
-    fn release(
-        &mut self,
-        time: f64,
-        tell: impl FnOnce(&mut A) -> Result<(), Error>,
-    ) -> Result<(), Error> {
-        let Some(pacer) = &mut self.pacer else { return tell(self.audience) };
-        let waited = pacer.wait_for(time, |reached| {
-            self.audience.idle()?;
-            self.audience.progress(at(reached, self.progress, self.until))
-        });
-        if let Ok(Some(lag)) = waited {
-            self.audience.note(&format!("{lag}; it goes as fast as it can until it catches up"));
-        }
-        tell(self.audience).and(waited.map(drop))
-    }
-}
-
 /// The progress to show when the wall clock has come to `time`.
 fn at(time: f64, progress: Progress, until: Option<f64>) -> Progress {
     Progress { time, share: until.map_or(progress.share, |until| time / until), ..progress }
@@ -71,13 +51,17 @@ impl<A: Audience> Audience for Paced<'_, A> {
     }
 
     fn event(&mut self, record: Record, labels: &Labels) -> Result<(), Error> {
-        self.release(record.time, |audience| {
-            if audience.hears_events() { audience.event(record, labels) } else { Ok(()) }
-        })
+        let waited = self.wait_for(record.time);
+        // The run will pause after this event, so the log must have it even if the wait is cut short.
+        if self.audience.hears_events() {
+            self.audience.event(record, labels)?;
+        }
+        waited
     }
 
     fn frame<const D: usize>(&mut self, frame: &Frame<D>) -> Result<(), Error> {
-        self.release(frame.time, |audience| audience.frame(frame))
+        self.wait_for(frame.time)?;
+        self.audience.frame(frame)
     }
 
     fn last<const D: usize>(&mut self, frame: &Frame<D>) -> Result<(), Error> {
@@ -95,7 +79,16 @@ impl<A: Audience> Audience for Paced<'_, A> {
     }
 
     fn wait_for(&mut self, time: f64) -> Result<(), Error> {
-        self.release(time, |_| Ok(()))
+        let Some(pacer) = &mut self.pacer else { return Ok(()) };
+        let waited = pacer.wait_for(time, |reached| {
+            self.audience.idle()?;
+            self.audience.progress(at(reached, self.progress, self.until))
+        });
+        // What is left to do after an interrupt is done at once.
+        if let Some(lag) = waited.inspect_err(|_| self.pacer = None)? {
+            self.audience.note(&format!("{lag}; it goes as fast as it can until it catches up"));
+        }
+        Ok(())
     }
 
     fn spectator(&mut self) -> Option<&mut dyn Spectator> {
