@@ -41,6 +41,7 @@ impl Console {
     /// Prints a command's result, as JSON or as the text for people.
     pub fn report(&self, result: &impl Serialize, for_people: &str) -> Result<(), Failure> {
         self.bar.finish_and_clear();
+        self.interrupt.release();
         let mut out = io::stdout().lock();
         let written = if self.json {
             serde_json::to_writer_pretty(&mut out, result)

@@ -12,10 +12,17 @@ use super::failure::Failure;
 
 /// What to simulate.
 #[derive(Args)]
-#[command(allow_negative_numbers = true)]
 pub struct ScenarioFlags {
     /// A scenario (.toml) or a particle file
     pub file: PathBuf,
+    #[command(flatten)]
+    keys: KeyFlags,
+}
+
+/// What to change in it.
+#[derive(Args)]
+#[command(allow_negative_numbers = true)]
+pub struct KeyFlags {
     /// Override a scenario key, as in --set group.0.count=32000
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<String>,
@@ -61,8 +68,18 @@ impl RunFlags {
 }
 
 impl ScenarioFlags {
-    /// Reads the scenario with every `--set` applied, and then the short forms.
     pub fn load(&self, run: &RunFlags) -> Result<Scenario, Failure> {
+        self.keys.apply(run, |overrides| Scenario::load(&self.file, overrides))
+    }
+}
+
+impl KeyFlags {
+    /// Has `read` apply every `--set`, and then the short forms.
+    pub fn apply(
+        &self,
+        run: &RunFlags,
+        read: impl FnOnce(&[&str]) -> Result<Scenario, carom::Error>,
+    ) -> Result<Scenario, Failure> {
         // Unquoted, a folder called 2024 or true would be read as a number or a boolean.
         let out = run.out.as_deref().map(|path| toml::Value::from(path).to_string());
         let short_forms: Vec<_> = [
@@ -84,7 +101,7 @@ impl ScenarioFlags {
 
         let overrides = self.set.iter().chain(short_forms.iter().map(|(_, long)| long));
         let overrides: Vec<_> = overrides.map(String::as_str).collect();
-        Scenario::load(&self.file, &overrides).map_err(|error| {
+        read(&overrides).map_err(|error| {
             // Point at what the user typed, not at the override that it stands for.
             let blamed = error.place().and_then(|place| place.strip_prefix("--set "));
             match short_forms.iter().find(|(_, long)| Some(long.as_str()) == blamed) {

@@ -1,38 +1,64 @@
-//! Ctrl-C: at once while there is nothing to lose, and in good order while logs are open.
+//! Ctrl-C and SIGTERM: at once while there is nothing to lose, and in good order during a run.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Once};
+use std::thread;
+use std::time::Duration;
 
-use signal_hook::consts::SIGINT;
+use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
 
 use super::failure::Status;
 
-/// What the next Ctrl-C will do, and whether one has come.
+/// One interrupt may arrive twice, as from `timeout`, which signals a process and then its group.
+/// A person who presses Ctrl-C again takes longer than this.
+const ECHO: Duration = Duration::from_millis(200);
+
+/// What the next signal will do, and whether one has come.
 pub struct Interrupt {
-    exits_at_once: Arc<AtomicBool>,
+    /// No run is under way.
+    idle: Arc<AtomicBool>,
     requested: Arc<AtomicBool>,
+    /// The request was made a while ago, so another Ctrl-C will not wait for the run.
+    overdue: Arc<AtomicBool>,
+    timer: Once,
 }
 
 impl Interrupt {
-    /// From now on Ctrl-C ends the process at once, until the first call of `poll`.
+    /// From now on either signal ends the process at once, until the first call of `poll`.
     pub fn install() -> Self {
-        let exits_at_once = Arc::new(AtomicBool::new(true));
-        let requested = Arc::new(AtomicBool::new(false));
-        // The actions run in this order. If the system refuses them, Ctrl-C keeps its default
-        // meaning, which is no reason not to run.
-        let status = Status::Interrupted as i32;
-        let _ = flag::register_conditional_shutdown(SIGINT, status, Arc::clone(&exits_at_once))
-            .and_then(|_| flag::register(SIGINT, Arc::clone(&exits_at_once)))
-            .and_then(|_| flag::register(SIGINT, Arc::clone(&requested)));
-        Self { exits_at_once, requested }
+        let [idle, requested, overdue] = [true, false, false].map(|it| Arc::new(it.into()));
+        // If the system refuses these, a signal keeps its default meaning, which is no reason not
+        // to run.
+        for (signal, condition) in [(SIGINT, &idle), (SIGTERM, &idle), (SIGINT, &overdue)] {
+            let status = Status::Interrupted as i32;
+            let _ = flag::register_conditional_shutdown(signal, status, Arc::clone(condition));
+        }
+        for signal in [SIGINT, SIGTERM] {
+            let _ = flag::register(signal, Arc::clone(&requested));
+        }
+        Self { idle, requested, overdue, timer: Once::new() }
     }
 
-    /// Whether the user has asked to stop. Whoever asks is taken to ask again soon, so the next
-    /// Ctrl-C is left to them; one after that ends the process at once.
+    /// Whether the run has been asked to stop. Whoever asks is taken to ask again soon, so the next
+    /// signal is left to them.
     pub fn poll(&self) -> bool {
-        let requested = self.requested.load(Ordering::Relaxed);
-        self.exits_at_once.store(requested, Ordering::Relaxed);
-        requested
+        self.idle.store(false, Ordering::Relaxed);
+        self.timer.call_once(|| {
+            let (requested, overdue) = (Arc::clone(&self.requested), Arc::clone(&self.overdue));
+            let _ = thread::Builder::new().spawn(move || {
+                while !overdue.load(Ordering::Relaxed) {
+                    let was_requested = requested.load(Ordering::Relaxed);
+                    thread::sleep(ECHO);
+                    overdue.store(was_requested, Ordering::Relaxed);
+                }
+            });
+        });
+        self.requested.load(Ordering::Relaxed)
+    }
+
+    /// The run is over, so a signal ends the process at once again.
+    pub fn release(&self) {
+        self.idle.store(true, Ordering::Relaxed);
     }
 }

@@ -11,6 +11,7 @@ mod fit;
 mod flags;
 mod init;
 mod interrupt;
+mod resume;
 mod run;
 mod study;
 mod text;
@@ -42,6 +43,8 @@ struct Cli {
 enum Command {
     /// Run a scenario or a particle file
     Run(run::Run),
+    /// Go on from a checkpoint
+    Resume(resume::Resume),
     /// Validate a scenario and say what would run
     Check(check::Check),
     /// Print a starter scenario, or list the starters
@@ -64,6 +67,7 @@ pub fn main() -> ExitCode {
     let mut console = Console::new(cli.json, cli.quiet, Interrupt::install());
     let outcome = match cli.command {
         Command::Run(command) => command.execute(&mut console),
+        Command::Resume(command) => command.execute(&mut console),
         Command::Check(command) => command.execute(&mut console),
         Command::Init(command) => command.execute(&mut console),
         Command::View(command) => command.execute(&mut console),

@@ -1,6 +1,8 @@
 //! `carom run`: runs a scenario and prints its summary.
 
-use carom::{Physics, Summary};
+use std::path::Path;
+
+use carom::{Physics, Scenario, Summary};
 use clap::Args;
 use indicatif::HumanBytes;
 
@@ -17,6 +19,13 @@ pub struct Run {
     #[command(flatten)]
     run: RunFlags,
     #[command(flatten)]
+    launch: Launch,
+}
+
+/// The flags of `run` and `resume` that are no scenario's keys.
+#[derive(Args)]
+pub struct Launch {
+    #[command(flatten)]
     watch: WatchFlags,
     /// Write over an earlier run's files, instead of moving them into DIR/earlier-N
     #[arg(long)]
@@ -25,9 +34,20 @@ pub struct Run {
 
 impl Run {
     pub fn execute(&self, console: &mut Console) -> Result<(), Failure> {
-        let scenario = self.scenario.load(&self.run)?;
+        self.launch.run(self.scenario.load(&self.run)?, &self.scenario.file, console)
+    }
+}
+
+impl Launch {
+    /// Runs the scenario that came from `file`, and prints its summary.
+    pub fn run(
+        &self,
+        scenario: Scenario,
+        file: &Path,
+        console: &mut Console,
+    ) -> Result<(), Failure> {
         let scenario = if self.force { scenario.overwriting() } else { scenario };
-        let mut watch = self.watch.start(&self.scenario.file, console)?;
+        let mut watch = self.watch.start(file, console)?;
         let summary = match &mut watch {
             Some(watch) => watch.run(&scenario, console)?,
             None => scenario.run_with(console)?,

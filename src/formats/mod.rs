@@ -4,6 +4,7 @@
 //! one. Readers stream, so memory follows the rows of one frame and never what a header claims. They
 //! check the form alone; the values are the caller's to judge.
 
+pub(crate) mod checkpoint;
 mod columns;
 pub(crate) mod csv;
 mod extxyz;
@@ -29,4 +30,4 @@ pub(crate) use reader::{Reader, read_frame};
 pub(crate) use scene::Scene;
 pub(crate) use snapshot::{Cell, Snapshot};
 pub(crate) use tags::{Tags, face_name};
-pub(crate) use writer::Writer;
+pub(crate) use writer::{Writer, Written};

@@ -2,6 +2,8 @@
 
 use std::collections::HashMap;
 
+use serde::{Deserialize, Serialize};
+
 use super::text::check_decoded;
 use crate::Error;
 
@@ -13,7 +15,7 @@ const MOST_TEXT: usize = 256 << 20;
 
 /// A frame's bodies, in the order of their ids if they have any. A column that the file lacks is
 /// empty, and a vector of disks has a third component of 0.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Snapshot {
     /// What messages call the file.
     pub source: String,
@@ -39,7 +41,7 @@ pub(crate) struct Snapshot {
 }
 
 /// A file's box.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Cell {
     pub origin: [f64; 3],
     pub size: [f64; 3],
@@ -49,11 +51,12 @@ pub(crate) struct Cell {
 }
 
 /// A column of text, in which most words recur.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Words {
     distinct: Vec<String>,
     rows: Vec<u32>,
     /// While the column is read: each word as it is written, and their length together.
+    #[serde(skip)]
     known: (HashMap<String, u32>, usize),
 }
 

@@ -190,7 +190,8 @@ fn tags(body: u32) -> Tags<'static> {
 /// A file of this many frames, or of one if it can hold no more.
 fn written(name: &str, frames: u64) -> Vec<u8> {
     let file_type = FileType::of(name.as_ref()).unwrap();
-    let (mut writer, mut out) = (Writer::trajectory(file_type), Cursor::new(Vec::new()));
+    let (mut writer, mut out) =
+        (Writer::trajectory(file_type, Written::default()), Cursor::new(Vec::new()));
     for frame in 0..if name == "f.data" { 1 } else { frames } {
         let (time, particles) = (0.1 * frame as f64, &bodies(frame));
         let tags: &dyn Fn(u32) -> _ = &|body| tags(body);

@@ -104,6 +104,11 @@ impl<P: Process> Executive<P> {
         self.stations().into_iter().map(|station| &station.process)
     }
 
+    /// The messages that wait at the last pause, in no particular order.
+    pub fn mail(&self) -> impl Iterator<Item = (Key, &P::Message)> {
+        self.stations().into_iter().flat_map(|station| station.inbox.waiting(self.paused_at))
+    }
+
     /// Changes each process from outside, at the last pause, which is the key that `change` is given.
     pub fn edit(&mut self, mut change: impl FnMut(&mut P, Key)) {
         let at = self.paused_at;

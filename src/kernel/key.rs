@@ -6,6 +6,8 @@
 
 use std::cmp::Ordering;
 
+use serde::{Deserialize, Serialize};
+
 /// At one instant, all of a model's events come before any bookkeeping.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Class {
@@ -14,7 +16,7 @@ pub(crate) enum Class {
 }
 
 /// `(time, class, depth, kind, ids)`, packed so that it compares as three integers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Key {
     /// Times are never negative, so their bits sort as they do.
     time: u64,

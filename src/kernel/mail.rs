@@ -175,6 +175,16 @@ impl<M> Inbox<M> {
         self.free.push(hole);
     }
 
+    /// The messages that wait at a pause `at` this key, in no particular order.
+    pub fn waiting(&self, at: Key) -> impl Iterator<Item = (Key, &M)> {
+        let mut is_free = vec![false; self.letters.len()];
+        self.free.iter().for_each(|&hole| is_free[hole as usize] = true);
+        self.letters.iter().zip(is_free).filter_map(move |(letter, is_free)| {
+            let is_gone = is_free || self.cancelled.contains(&(letter.key, letter.postmark));
+            Some((letter.key, letter.message.as_ref().filter(|_| !is_gone && letter.key >= at)?))
+        })
+    }
+
     /// Annihilates a letter that is waiting here.
     pub fn cancel(&mut self, key: Key, postmark: Postmark) {
         if self.first.is_some_and(|hole| self.postmark(hole) == postmark) {

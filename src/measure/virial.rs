@@ -4,10 +4,12 @@
 //! two long and merge in pairs as the run goes on, so their final layout follows from the measured
 //! span alone, which need not be known beforehand.
 
+use serde::{Deserialize, Serialize};
+
 /// Between half of these and all of them are whole at the end.
 const BLOCKS: usize = 32;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Virial {
     from: f64,
     /// What a sum counts in.

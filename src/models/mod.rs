@@ -9,8 +9,8 @@ mod phold;
 mod sensing;
 
 pub(crate) use agents::{Agent, AgentTally, Agents, Note, Report, Role, Roles, SensorTally};
+pub(crate) use classic::{Addressed, Handled, Member, Running};
 pub use classic::{Committed, Context, Finished, Handle, Listener, LogicalProcess, Network};
-pub(crate) use classic::{Handled, Running};
 pub(crate) use collisions::{
     Attractor, Ball, Barrier, Collisions, Surface, Surroundings, Tally, Thermostat,
 };
@@ -18,7 +18,7 @@ pub(crate) use conflicts::{Conduct, Detour, Slow, Wait, Width};
 pub use conflicts::{Conflict, Negotiation, Resolution, Strategy};
 pub(crate) use movers::{AnyManager, Kinematics, Movement, Path, Patrol, RandomWaypoint};
 pub use movers::{Contact, Manager, Mover, Order};
-pub(crate) use phold::{Phold, PholdProcess};
+pub(crate) use phold::{Phold, PholdProcess, PholdState};
 pub(crate) use sensing::Hazard;
 pub use sensing::{Agreement, Design, Fitted, Quality, Trial, Trials};
 pub(crate) use sensing::{

@@ -26,19 +26,26 @@ pub(crate) struct PholdProcess<'a> {
     time_sum: f64,
 }
 
+/// A process's random stream and its sum of times.
+pub(crate) type PholdState = (Xoshiro256PlusPlus, f64);
+
 impl Phold {
+    pub fn process(&self, (random, time_sum): PholdState) -> PholdProcess<'_> {
+        PholdProcess { rules: self, random, time_sum }
+    }
+
     pub fn processes(&self, seed: u64) -> Vec<PholdProcess<'_>> {
         let mut seeds = Xoshiro256PlusPlus::seed_from_u64(seed);
-        let process = |_| PholdProcess {
-            rules: self,
-            random: SeedableRng::seed_from_u64(seeds.next_u64()),
-            time_sum: 0.0,
-        };
+        let process = |_| self.process((SeedableRng::seed_from_u64(seeds.next_u64()), 0.0));
         (0..self.processes).map(process).collect()
     }
 }
 
 impl PholdProcess<'_> {
+    pub fn state(&self) -> PholdState {
+        (self.random.clone(), self.time_sum)
+    }
+
     /// What stands for its state in a digest.
     pub fn fingerprint(mut self) -> [u64; 2] {
         [self.random.next_u64(), self.time_sum.to_bits()]

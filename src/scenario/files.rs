@@ -1,4 +1,4 @@
-//! The two ways in which a run writes a file: whole at one moment, or as a growing log.
+//! Writing a file whole at one moment, and clearing the way for one.
 //!
 //! A file that cannot be opened is bad input, and is found before the first event. One that fails
 //! later, as on a full disk, fails the run.
@@ -52,11 +52,14 @@ pub(crate) fn prepare(path: &Path) -> Result<(), Error> {
 }
 
 /// Moves those of `names` that hold anything into a new folder in `directory`, and returns it.
-pub(crate) fn set_aside(directory: &Path, names: &[&Path]) -> Result<Option<PathBuf>, Error> {
-    let holds_anything = |name: &&&Path| {
+pub(crate) fn set_aside<'a>(
+    directory: &Path,
+    names: impl Iterator<Item = &'a Path>,
+) -> Result<Option<PathBuf>, Error> {
+    let holds_anything = |name: &&Path| {
         directory.join(name).metadata().is_ok_and(|file| file.is_file() && file.len() > 0)
     };
-    let earlier: Vec<_> = names.iter().filter(holds_anything).collect();
+    let earlier: Vec<_> = names.filter(holds_anything).collect();
     if earlier.is_empty() {
         return Ok(None);
     }
@@ -86,7 +89,7 @@ pub(crate) fn write_whole(
     fill: impl FnOnce(&mut Buffered) -> io::Result<()>,
 ) -> Result<(), Error> {
     let draft = draft_of(path);
-    let written = create(&draft).and_then(|mut out| {
+    let written = File::create(&draft).map(buffered).and_then(|mut out| {
         fill(&mut out)?;
         out.flush()?;
         out.get_ref().sync_all()?;
@@ -100,28 +103,22 @@ pub(crate) fn write_whole(
     })
 }
 
-/// A file that grows during the run, and its writer `W`.
-pub(crate) struct Log<W> {
-    path: PathBuf,
-    writer: W,
+pub(super) fn buffered(file: File) -> Buffered {
+    BufWriter::with_capacity(BUFFER_BYTES, file)
 }
 
-impl<W> Log<W> {
-    pub fn create(
-        path: &Path,
-        start: impl FnOnce(Buffered) -> io::Result<W>,
-    ) -> Result<Self, Error> {
-        let writer = create(path).and_then(start).map_err(|cause| unwritable(path, &cause))?;
-        Ok(Self { path: path.to_owned(), writer })
+/// Removes the drafts beside `path` that a run left when it was killed.
+pub(super) fn remove_drafts(path: &Path) {
+    for entry in path.with_file_name(".").read_dir().into_iter().flatten().flatten() {
+        let name = entry.file_name();
+        if name
+            .to_str()
+            .is_some_and(|name| name.starts_with(".carom-") && name.ends_with(".partial"))
+        {
+            // One that stays only takes up room.
+            let _ = fs::remove_file(entry.path());
+        }
     }
-
-    pub fn write(&mut self, append: impl FnOnce(&mut W) -> io::Result<()>) -> Result<(), Error> {
-        append(&mut self.writer).map_err(|cause| write_failed(&self.path, &cause))
-    }
-}
-
-fn create(path: &Path) -> io::Result<Buffered> {
-    Ok(BufWriter::with_capacity(BUFFER_BYTES, File::create(path)?))
 }
 
 /// A name that no other run uses. It is beside `path`, since a rename is atomic only within one
@@ -132,13 +129,13 @@ fn draft_of(path: &Path) -> PathBuf {
     path.with_file_name(format!(".carom-{}-{serial}.partial", std::process::id()))
 }
 
-fn unwritable(path: &Path, cause: &io::Error) -> Error {
+pub(super) fn unwritable(path: &Path, cause: &io::Error) -> Error {
     Error::input(format!("cannot create an output file: {cause}"))
         .at(path.display())
         .mend("choose a folder that you can write to, with --out or output.directory")
 }
 
-fn write_failed(path: &Path, cause: &io::Error) -> Error {
+pub(super) fn write_failed(path: &Path, cause: &io::Error) -> Error {
     Error::failure(format!("cannot write an output file: {cause}"))
         .at(path.display())
         .mend("check that the disk has room, or write fewer frames and events")

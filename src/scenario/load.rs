@@ -4,12 +4,13 @@ use std::path::{Path, PathBuf};
 
 use super::document::{self, Node};
 use super::files::same_file;
+use super::inputs::Inputs;
 use super::limits::SCENARIO_BYTES;
 use super::settings::Subject;
 use super::{Scenario, tables};
 use crate::Error;
-use crate::formats::FileType;
 use crate::formats::text::Lines;
+use crate::formats::{FileType, checkpoint};
 
 /// The first line of [`Scenario::to_toml`]. It marks a file that may be run in its own folder.
 const SAVED_HEADING: &str = "# The scenario as carom ran it, with its overrides applied.";
@@ -19,15 +20,19 @@ impl Scenario {
     pub fn load(path: impl AsRef<Path>, overrides: &[&str]) -> Result<Self, Error> {
         let path = path.as_ref();
         let name = path.display().to_string();
-        let folder = path.parent().unwrap_or(Path::new(""));
+        let inputs = Inputs::in_folder(path.parent().unwrap_or(Path::new("")));
         if FileType::of(path).is_some() {
             let file = path.file_name().unwrap_or_default().to_string_lossy();
-            return Self::check(Node::for_particle_file(&file, &name), overrides, folder);
+            return Self::check(Node::for_particle_file(&file, &name), overrides, inputs);
+        }
+        if checkpoint::is_checkpoint(path) {
+            let error = Error::input("the file is a checkpoint, not a scenario").at(name);
+            return Err(error.mend("go on from it with carom resume"));
         }
         let text = (Lines::open(path, SCENARIO_BYTES).map_err(|error| error.or_at(&name))?)
             .into_text(SCENARIO_BYTES)?;
         let was_saved = text.starts_with(SAVED_HEADING);
-        let mut scenario = Self::check(document::parse(name, text)?, overrides, folder)?;
+        let mut scenario = Self::check(document::parse(name, text)?, overrides, inputs)?;
         let saved = scenario.output.directory.as_ref().map(|it| it.join(tables::SAVED_SCENARIO));
         if was_saved && saved.is_some_and(|saved| same_file(&saved, path)) {
             scenario.output.scenario_is_input = true;
@@ -44,7 +49,7 @@ impl Scenario {
         let name = String::from("scenario");
         let lines = Lines::new(text.as_bytes(), name.clone(), SCENARIO_BYTES)?;
         let document = document::parse(name, lines.into_text(SCENARIO_BYTES)?)?;
-        Self::check(document, overrides, Path::new(""))
+        Self::check(document, overrides, Inputs::in_folder(Path::new("")))
     }
 
     /// The scenario as TOML, overrides included, that runs the same from any folder.
@@ -65,11 +70,15 @@ impl Scenario {
         &self.notes
     }
 
-    fn check(mut document: Node, overrides: &[&str], folder: &Path) -> Result<Self, Error> {
+    pub(super) fn check(
+        mut document: Node,
+        overrides: &[&str],
+        inputs: Inputs,
+    ) -> Result<Self, Error> {
         for assignment in overrides {
             document.apply(assignment)?;
         }
-        let mut scenario = tables::read(document, folder)?;
+        let mut scenario = tables::read(document, inputs)?;
         let mut paths = scenario.input_files();
         for (_, path) in &paths {
             scenario.check_not_overwritten(path)?;

@@ -7,15 +7,17 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use super::files::{self, Buffered, Log};
+use super::files::{self, Buffered};
+use super::folder::{self, Logs, file_type};
 use super::labels::Labels;
-use super::simulate::{Audience, Frame, Happening, Record, Spectator};
-use super::tables::{SAVED_SCENARIO, SAVED_SUMMARY, written_names};
+use super::resume::Head;
+use super::simulate::{Audience, Frame, Happening, Record, Spectator, Standing, State};
+use super::tables::SAVED_SUMMARY;
 use super::{Observer, Progress, Scenario, Summary};
-use crate::Error;
 use crate::formats::csv::{self, Table};
-use crate::formats::{FileType, Scene, Writer, face_name};
+use crate::formats::{Scene, Writer, checkpoint, face_name};
 use crate::measure::{Measurement, Sheet};
+use crate::{Error, ErrorKind};
 
 impl Scenario {
     /// Runs the scenario, and writes the files that its `[output]` table asks for.
@@ -50,11 +52,21 @@ impl Scenario {
             scenario.output = Default::default();
         }
         let spectator = spectator.map(|it| it as &mut dyn Spectator);
-        let mut recorder =
-            Recorder { scenario: &scenario, observer, spectator, events: None, trajectory: None };
+        let mut recorder = Recorder {
+            scenario: &scenario,
+            observer,
+            spectator,
+            logs: Logs::default(),
+            saved: None,
+        };
         let outcome = scenario.simulate_paced(&mut recorder, Instant::now());
-        let flushed = recorder.flush_events();
-        let summary = outcome?;
+        let flushed = recorder.logs.flush();
+        let summary = outcome.map_err(|error| match recorder.saved.take() {
+            Some(path) if error.kind() == ErrorKind::Interrupted => {
+                error.mend(format!("go on with carom resume {}", shell_word(&path)))
+            }
+            _ => error,
+        })?;
         flushed?;
         recorder.write_summary(&summary)?;
         Ok(summary)
@@ -66,33 +78,15 @@ struct Recorder<'a> {
     scenario: &'a Scenario,
     observer: &'a mut dyn Observer,
     spectator: Option<&'a mut dyn Spectator>,
-    events: Option<Log<Table<Buffered>>>,
-    trajectory: Option<Log<(Writer, Buffered)>>,
+    logs: Logs,
+    /// The checkpoint, once it has been written.
+    saved: Option<PathBuf>,
 }
 
 impl Recorder<'_> {
     /// Where the file of this name goes, if it has a name and the run has a directory.
     fn path(&self, name: Option<impl AsRef<Path>>) -> Option<PathBuf> {
         Some(self.scenario.output.directory.as_ref()?.join(name?))
-    }
-
-    fn set_earlier_aside(&mut self, directory: &Path) -> Result<(), Error> {
-        let output = &self.scenario.output;
-        let mut names: Vec<_> = written_names(output).into_iter().map(|(_, name)| name).collect();
-        names.retain(|&name| !(output.scenario_is_input && name == Path::new(SAVED_SCENARIO)));
-        if !output.overwrites
-            && let Some(folder) = files::set_aside(directory, &names)?
-        {
-            let folder = folder.display();
-            self.observer.note(&format!(
-                "an earlier run's files are moved to {folder}; --force writes over them instead"
-            ));
-        }
-        Ok(())
-    }
-
-    fn flush_events(&mut self) -> Result<(), Error> {
-        self.events.as_mut().map_or(Ok(()), |log| log.write(Table::flush))
     }
 
     fn write_summary(&self, summary: &Summary) -> Result<(), Error> {
@@ -106,31 +100,8 @@ impl Recorder<'_> {
 
 impl Audience for Recorder<'_> {
     fn begin(&mut self) -> Result<(), Error> {
-        let output = &self.scenario.output;
-        let Some(directory) = &output.directory else { return Ok(()) };
-        // All are tried before any is emptied, so that a refusal costs no earlier results.
-        for (_, name) in written_names(output) {
-            files::prepare(&directory.join(name))?;
-        }
-        self.set_earlier_aside(directory)?;
-        files::remove_stale(&directory.join(SAVED_SUMMARY))?;
-        for name in output.measure.files.iter().map(|(_, name)| name).chain(&output.final_state) {
-            files::remove_stale(&directory.join(name))?;
-        }
-        if let Some(name) = &output.events {
-            let mut header = vec!["time", "event", "a", "b"];
-            header.extend(self.scenario.has_sensors().then_some("sensor"));
-            self.events = Some(Log::create(&directory.join(name), |out| Table::new(out, &header))?);
-        }
-        if let Some((name, _)) = &output.trajectory {
-            let writer = Writer::trajectory(file_type(name));
-            self.trajectory = Some(Log::create(&directory.join(name), |out| Ok((writer, out)))?);
-        }
-        if !output.scenario_is_input {
-            let text = self.scenario.to_toml();
-            files::write_whole(&directory.join(SAVED_SCENARIO), |out| {
-                out.write_all(text.as_bytes())
-            })?;
+        if let Some(directory) = &self.scenario.output.directory {
+            self.logs = folder::open(self.scenario, directory, self.observer)?;
         }
         Ok(())
     }
@@ -143,12 +114,12 @@ impl Audience for Recorder<'_> {
         if self.observer.listens() {
             self.observer.event(&record.into());
         }
-        let Some(log) = &mut self.events else { return Ok(()) };
+        let Some(log) = &mut self.logs.events else { return Ok(()) };
         log.write(|table| write_event(table, record, labels, self.scenario.has_sensors()))
     }
 
     fn frame<const D: usize>(&mut self, frame: &Frame<D>) -> Result<(), Error> {
-        let Some(log) = &mut self.trajectory else { return Ok(()) };
+        let Some(log) = &mut self.logs.trajectory else { return Ok(()) };
         log.write(|(writer, out)| {
             write_frame(writer, out, frame)?;
             // A viewer may open the trajectory while the run goes on.
@@ -170,12 +141,22 @@ impl Audience for Recorder<'_> {
         files::write_whole(&path, |out| csv::write_numbers(out, &sheet.columns, &sheet.rows))
     }
 
+    fn checkpoint(&mut self, standing: Standing, state: State) -> Result<(), Error> {
+        let Some(path) = self.path(self.scenario.output.checkpoint.as_ref()) else { return Ok(()) };
+        let head = Head::new(self.scenario, standing, self.logs.marks()?);
+        files::write_whole(&path, |out| {
+            checkpoint::write(out, |encoder| encoder.value(&head).and_then(|()| state(encoder)))
+        })?;
+        self.saved = Some(path);
+        Ok(())
+    }
+
     fn progress(&mut self, progress: Progress) -> Result<(), Error> {
         progress.report_to(self.observer)
     }
 
     fn idle(&mut self) -> Result<(), Error> {
-        self.flush_events()
+        self.logs.flush()
     }
 
     fn note(&mut self, note: &str) {
@@ -187,8 +168,11 @@ impl Audience for Recorder<'_> {
     }
 }
 
-fn file_type(name: &Path) -> FileType {
-    FileType::of(name).expect("the name is checked")
+/// The path as a shell takes it.
+fn shell_word(path: &Path) -> String {
+    let path = path.display().to_string();
+    let is_plain = path.chars().all(|c| c.is_alphanumeric() || "/._-".contains(c));
+    if is_plain { path } else { format!("'{}'", path.replace('\'', r"'\''")) }
 }
 
 fn write_frame<const D: usize>(

@@ -1,11 +1,14 @@
 //! A scenario as checked, typed settings.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::code::Code;
 use super::document::{Node, Place};
+use super::inputs::Input;
+use super::resume::Origin;
 use super::surroundings::SurroundingSettings;
 use crate::formats::{AtomStyle, Snapshot};
 use crate::kernel::{Rollback, Timing};
@@ -25,6 +28,10 @@ pub struct Scenario {
     pub(crate) subject: Subject,
     /// What the settings were read from, with the overrides applied and paths made absolute.
     pub(super) document: Node,
+    /// What was read of the files that it names, by their keys.
+    pub(super) inputs: BTreeMap<String, Input>,
+    /// The checkpoint that it goes on from, if any.
+    pub(super) origin: Option<Arc<Origin>>,
     pub(super) notes: Vec<String>,
 }
 
@@ -221,6 +228,9 @@ pub(crate) struct OutputSettings {
     pub atom_style: AtomStyle,
     pub trajectory: Option<(PathBuf, FrameTimes)>,
     pub events: Option<PathBuf>,
+    pub checkpoint: Option<PathBuf>,
+    /// In simulated time.
+    pub checkpoint_every: Option<f64>,
     pub measure: MeasureSettings,
     /// The directory's saved scenario is the one being run, and so is not written again.
     pub scenario_is_input: bool,

@@ -1,5 +1,7 @@
 //! The seam between sectors and physics.
 
+use serde::{Deserialize, Serialize};
+
 use crate::kernel::{Class, Key, Outcome};
 use crate::space::{Capsule, Contact, Face, Flight, Shift};
 
@@ -103,7 +105,7 @@ impl<S, const D: usize> Neighbours<S, D> for () {
 }
 
 /// Everything that defines a body's future, whatever the grid and the sectors.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Body<S, const D: usize> {
     pub flight: Flight<D>,
     pub state: S,

@@ -92,6 +92,12 @@ impl<'m, M: Model<D>, const D: usize> World<'m, M, D> {
         world
     }
 
+    /// Goes on from the tally of the events that had run before it was built.
+    pub fn with_tally(mut self, tally: M::Tally) -> Self {
+        self.retired.tally = tally;
+        self
+    }
+
     /// Runs to the goal, or until the observer asks for a pause.
     pub fn run(
         &mut self,

@@ -3,10 +3,12 @@
 //! Only a physical event may replace a flight. Advancing one for any other reason would round
 //! differently, and the result would depend on who had looked.
 
+use serde::{Deserialize, Serialize};
+
 use super::{Space, Vector};
 
 /// A ball that left `origin` at time `departure`.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Flight<const D: usize> {
     pub origin: Vector<D>,
     pub velocity: Vector<D>,

@@ -5,6 +5,8 @@
 
 use std::ops::{Add, Index, IndexMut, Mul, Sub};
 
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+
 /// An item for each axis. Unlike `std::array::from_fn`, it is always inlined.
 #[inline(always)]
 pub(crate) fn per_axis<T: Copy + Default, const D: usize>(
@@ -94,6 +96,21 @@ impl<const D: usize> Vector<D> {
 impl<const D: usize> From<[f64; D]> for Vector<D> {
     fn from(components: [f64; D]) -> Self {
         Self(components)
+    }
+}
+
+// Serde knows arrays only of the lengths that it lists.
+impl<const D: usize> Serialize for Vector<D> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.0)
+    }
+}
+
+impl<'de, const D: usize> Deserialize<'de> for Vector<D> {
+    fn deserialize<S: Deserializer<'de>>(deserializer: S) -> Result<Self, S::Error> {
+        let components = Vec::<f64>::deserialize(deserializer)?;
+        let wrong = |found: Vec<_>| de::Error::invalid_length(found.len(), &"one for each axis");
+        components.try_into().map(Self).map_err(wrong)
     }
 }
 

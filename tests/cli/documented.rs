@@ -87,6 +87,12 @@ fn the_commands_of_the_reference_work() {
 }
 
 #[test]
+fn the_commands_on_files_and_checkpoints_work() {
+    follow("docs/files.md");
+    follow("docs/checkpoints.md");
+}
+
+#[test]
 fn the_commands_of_the_readme_work() {
     follow("README.md");
 }

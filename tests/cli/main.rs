@@ -1,5 +1,6 @@
 //! The `carom` binary, end to end, on worlds small enough to run in a moment.
 
+mod checkpoints;
 mod commands;
 mod documented;
 mod failures;

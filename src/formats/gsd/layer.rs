@@ -10,6 +10,8 @@ use std::fs::File;
 use std::io::{self, BufReader, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 
+use serde::{Deserialize, Serialize};
+
 use crate::Error;
 use crate::formats::text::unreadable;
 
@@ -176,7 +178,7 @@ pub(super) fn text(bytes: &[u8]) -> String {
 }
 
 /// The index of a file that is being written. Between calls, the stream stands at its end.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(in crate::formats) struct Index {
     location: u64,
     capacity: u64,
@@ -226,17 +228,36 @@ impl Index {
         out.write_all(&bytes)
     }
 
-    /// Enters the frame's chunks into the index, which moves to the end when it is full.
-    pub(super) fn end_frame(&mut self, out: &mut (impl Write + Seek)) -> io::Result<()> {
-        if self.entries.len() as u64 > self.capacity {
-            (self.location, self.capacity) = (out.stream_position()?, 2 * self.capacity);
-            self.write_block(out)?;
-            self.point_header(out)?;
-        } else {
-            out.seek(SeekFrom::Start(self.location + self.stored as u64 * ENTRY_BYTES))?;
-            out.write_all(self.entries[self.stored..].as_flattened())?;
+    /// Moves the index to the end of the file, unless it has room for so many more `entries`.
+    pub(super) fn reserve(
+        &mut self,
+        out: &mut (impl Write + Seek),
+        entries: usize,
+    ) -> io::Result<()> {
+        if (self.entries.len() + entries) as u64 > self.capacity {
+            (self.location, self.capacity) = (out.seek(SeekFrom::End(0))?, 2 * self.capacity);
+            self.restore(out)?;
         }
+        Ok(())
+    }
+
+    /// Enters the frame's chunks into the file's index.
+    pub(super) fn end_frame(&mut self, out: &mut (impl Write + Seek)) -> io::Result<()> {
+        out.seek(SeekFrom::Start(self.location + self.stored as u64 * ENTRY_BYTES))?;
+        out.write_all(self.entries[self.stored..].as_flattened())?;
         self.stored = self.entries.len();
+        out.seek(SeekFrom::End(0)).map(drop)
+    }
+
+    /// Makes this the file's index, whatever frames have been added since.
+    pub fn restore(&self, out: &mut (impl Write + Seek)) -> io::Result<()> {
+        if self.capacity == 0 {
+            return Ok(());
+        }
+        out.seek(SeekFrom::Start(self.location))?;
+        self.write_block(out)?;
+        out.seek(SeekFrom::Start(size_of_val(&MAGIC) as u64))?;
+        out.write_all([self.location, self.capacity].map(u64::to_le_bytes).as_flattened())?;
         out.seek(SeekFrom::End(0)).map(drop)
     }
 
@@ -244,10 +265,5 @@ impl Index {
         out.write_all(self.entries.as_flattened())?;
         let free = (self.capacity - self.entries.len() as u64) * ENTRY_BYTES;
         io::copy(&mut io::repeat(0).take(free), out).map(drop)
-    }
-
-    fn point_header(&self, out: &mut (impl Write + Seek)) -> io::Result<()> {
-        out.seek(SeekFrom::Start(8))?;
-        out.write_all([self.location, self.capacity].map(u64::to_le_bytes).as_flattened())
     }
 }

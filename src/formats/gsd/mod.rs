@@ -236,6 +236,7 @@ pub(super) fn write<const D: usize>(
     if first {
         index.begin(out, &NAMES)?;
     }
+    index.reserve(out, NAMES.len())?;
     index.append(out, key(Name::Step), 1, [number])?;
     index.append(out, key(Name::Dimensions), 1, [D as u8])?;
     index.append(out, key(Name::Box), 1, size.into_iter().chain([0.0; 3]).map(|x| x as f32))?;

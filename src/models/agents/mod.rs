@@ -20,6 +20,8 @@ use smallvec::SmallVec;
 pub(crate) use report::{AgentTally, Note, Report, SensorTally};
 pub(crate) use role::{Role, Roles};
 
+use serde::{Deserialize, Serialize};
+
 use super::{Ball, Collisions};
 use crate::kernel::memory::prefetch;
 use crate::kernel::{Key, Outcome};
@@ -36,7 +38,7 @@ const REQUEST: u8 = 3;
 const RANGE: u8 = 28;
 
 /// What a body has beside its flight.
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Agent<const D: usize> {
     pub ball: Ball,
     role: u32,

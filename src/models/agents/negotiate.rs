@@ -9,6 +9,8 @@ use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::pilot::{Helm, Move, Pilot, Task};
 use super::{Agent, Agents, Note, REQUEST, Report, View, Written};
 use crate::kernel::{Class, Key, Outcome};
@@ -20,7 +22,7 @@ use crate::sector::{Neighbours, Prospect};
 use crate::space::{Capsule, Vector};
 
 /// How a mover's course stands with the others.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub(super) struct Filing {
     /// The event that filed it, if it was then in conflict.
     contested: Option<Key>,

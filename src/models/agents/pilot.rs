@@ -4,6 +4,8 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::negotiate::Filing;
 use super::{Agent, Agents, Note, Report, SUMMONS, View};
 use crate::Random;
@@ -18,7 +20,7 @@ use crate::space::{Boundary, Flight, Vector};
 /// The most orders in a row that may take no time, such as moves to a repeated waypoint.
 const MOST_EMPTY_ORDERS: u32 = 1000;
 
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Pilot<const D: usize> {
     pub task: Task,
     pub course: Arc<Course<D>>,
@@ -32,11 +34,13 @@ pub(super) struct Pilot<const D: usize> {
     moves: u64,
     /// How often its manager has been asked anything, which tells its random streams apart.
     decisions: u64,
+    /// Only a program's own manager remembers anything, and no checkpoint is made of those.
+    #[serde(skip)]
     memory: Memory,
     contacts: Vec<Contact>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub(super) enum Task {
     Unstarted,
     Moving(Move),
@@ -45,7 +49,7 @@ pub(super) enum Task {
 }
 
 /// A move that is under way.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub(super) struct Move {
     pub goal: Goal,
     /// When a course that the horizon has cut is to be filed anew.

@@ -4,6 +4,8 @@
 //! The one with the lesser reach keeps the pair's state, so that a wide sensor is only read. All
 //! that happens to a pair at one instant and of one kind is one event.
 
+use serde::{Deserialize, Serialize};
+
 use super::{Agent, Agents, Note, RANGE, Report, View, Written, sooner};
 use crate::kernel::{Cause, Class, Key, Outcome};
 use crate::models::sensing::{Change, Pass, Range, Sensor, Sighting, Watch};
@@ -15,7 +17,7 @@ type Channel = u32;
 const SEPARATION: Channel = Channel::MAX;
 
 /// A pair that is within a range.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct Pairing {
     other: u32,
     channel: Channel,

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use serde::{Deserialize, Serialize};
+
 use crate::measure::{ExactSum, Histogram};
 use crate::models::sensing::Change;
 use crate::models::{Collisions, Tally};
@@ -47,7 +49,7 @@ pub(crate) enum Note {
     },
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct SensorTally {
     /// How many there were of each [`Change`].
     pub changes: [u64; 4],
@@ -56,7 +58,7 @@ pub(crate) struct SensorTally {
     pub times_to_detect: Histogram,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct AgentTally {
     pub collisions: Tally,
     /// By the sensors' numbers.

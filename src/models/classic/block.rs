@@ -7,6 +7,7 @@ use std::num::NonZeroU32;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use rustc_hash::FxBuildHasher;
+use serde::{Deserialize, Serialize};
 
 use super::context::Addressed;
 use super::{Context, LogicalProcess};
@@ -29,7 +30,7 @@ impl<P: LogicalProcess> Report<P> for Handled {
     }
 }
 
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Member<P> {
     pub process: P,
     pub me: u32,
@@ -40,6 +41,11 @@ pub(crate) struct Member<P> {
 }
 
 impl<P> Member<P> {
+    /// The same member with its process in another form.
+    pub fn with<Q>(&self, process: Q) -> Member<Q> {
+        Member { process, me: self.me, serial: self.serial, vetoed: self.vetoed }
+    }
+
     /// Takes a veto, or the event that follows one. Returns what is wrong, if anything is.
     #[cold]
     fn skip(&mut self, &key: &Key, is_veto: bool) -> Option<Box<Cause>> {

@@ -45,7 +45,7 @@ pub(crate) enum Addressed<E> {
 
 impl<E> Addressed<E> {
     #[inline(always)]
-    pub(super) fn to(&self) -> u32 {
+    pub fn to(&self) -> u32 {
         let (Self::Event(to, _) | Self::Veto(to)) = self;
         *to
     }

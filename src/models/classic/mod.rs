@@ -7,7 +7,8 @@ mod network;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use block::Handled;
+pub(crate) use block::{Handled, Member};
+pub(crate) use context::Addressed;
 pub use context::{Context, Handle};
 pub use listener::{Committed, Listener};
 pub(crate) use network::Running;

@@ -3,12 +3,13 @@
 use std::time::Instant;
 
 use super::block::{Block, Deal, Member, Report};
+use super::context::Addressed;
 use super::listener::{Copied, Hearer, Release};
 use super::{Context, Handled, Listener, LogicalProcess};
 use crate::Error;
 use crate::kernel::{
-    Cause, Clock, Counts, Executive, Fault, Goal, Key, Lag, Observer, Optimism, Pacer, Rollback,
-    Schedule,
+    Cause, Clock, Counts, Executive, Fault, Goal, Key, Lag, Observer, Optimism, Pacer, Pause,
+    Rollback, Schedule,
 };
 
 /// A model made of [`LogicalProcess`]es. Its result is the same on any number of threads.
@@ -136,35 +137,63 @@ impl<P: LogicalProcess, R: Report<P>> Running<P, R> {
     pub fn new(processes: Vec<P>, blocks: usize, schedule: Schedule) -> Result<Self, Error> {
         let count = u32::try_from(processes.len())
             .map_err(|_| Error::input(format!("a network holds at most {} processes", u32::MAX)))?;
-        let blocks = Self::blocks(processes.len(), blocks) as u32;
-        let deal = Deal { processes: count, per_block: count.div_ceil(blocks).max(1) };
-
         let (mut context, mut mail) = (Context::new(count), Vec::new());
-        let mut members = (0..).zip(processes).map(|(me, mut process)| {
+        let members = (0..).zip(processes).map(|(me, mut process)| {
             context.enter(me, 0, Key::FIRST);
             process.start(&mut context);
             mail.extend(std::iter::from_fn(|| context.take().or_else(|| context.take_veto())));
             Member { process, me, serial: context.serial(), vetoed: None }
         });
-        let block = |block| {
-            Block::new(
-                members.by_ref().take(deal.per_block as usize).collect(),
-                block * deal.per_block,
-                deal,
-            )
-        };
-        let blocks = (0..blocks).map(block).collect();
+        let members = members.collect();
         if let Some(cause) = context.abandon() {
             return Err(explain(Fault { key: Key::FIRST, cause }));
         }
+        Ok(Self::paused(members, mail, Key::FIRST, blocks, schedule))
+    }
+
+    /// Goes on from a pause `at` a key, with the members and the mail as they were then.
+    pub fn paused(
+        members: Vec<Member<P>>,
+        mail: Vec<(Key, Addressed<P::Event>)>,
+        at: Key,
+        blocks: usize,
+        schedule: Schedule,
+    ) -> Self {
+        let (count, blocks) = (members.len() as u32, Self::blocks(members.len(), blocks) as u32);
+        let deal = Deal { processes: count, per_block: count.div_ceil(blocks).max(1) };
+        let mut members = members.into_iter();
+        let block = |block| {
+            let own = members.by_ref().take(deal.per_block as usize).collect();
+            Block::new(own, block * deal.per_block, deal)
+        };
+        let blocks = (0..blocks).map(block).collect();
         let mail = mail.into_iter().map(|(key, event)| (event.to() / deal.per_block, key, event));
-        Ok(Self(Executive::new(blocks, mail, Key::FIRST, schedule)))
+        Self(Executive::new(blocks, mail, at, schedule))
+    }
+
+    /// The members at the last pause, in order.
+    pub fn members(&self) -> impl Iterator<Item = &Member<P>> {
+        self.0.processes().flat_map(|block| &block.members)
+    }
+
+    /// The events that are pending at the last pause.
+    pub fn mail(&self) -> impl Iterator<Item = (Key, &Addressed<P::Event>)> {
+        self.0.mail()
     }
 
     /// Runs to `until`, or until the observer breaks, and returns the number of events.
     pub fn run(&mut self, until: f64, observer: &mut impl Observer<R>) -> Result<u64, Error> {
+        Ok(self.run_to_pause(until, observer)?.counted)
+    }
+
+    /// The same, but tells where it has paused.
+    pub fn run_to_pause(
+        &mut self,
+        until: f64,
+        observer: &mut impl Observer<R>,
+    ) -> Result<Pause, Error> {
         let goal = Goal { before: Key::end_of(until).min(Key::NEVER), count: None };
-        Ok(self.0.run(goal, observer).map_err(explain)?.counted)
+        self.0.run(goal, observer).map_err(explain)
     }
 
     pub fn counts(&self) -> Counts {

@@ -10,6 +10,8 @@ mod surroundings;
 #[cfg(test)]
 mod tests;
 
+use serde::{Deserialize, Serialize};
+
 pub(crate) use attractor::Attractor;
 pub(crate) use solos::Barrier;
 pub(crate) use surroundings::{Surface, Surroundings, Thermostat};
@@ -32,7 +34,7 @@ const SNUG: f64 = 1e-13;
 const STRIDE: [f64; 2] = [1e-4, 1e-14];
 
 /// What a body has beside its flight.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Ball {
     pub mass: f64,
     /// Its latest collisions in a row with no room to move between them: at least 1 once it has
@@ -57,7 +59,7 @@ pub(crate) struct Collisions<const D: usize> {
 }
 
 /// Totals over the committed events.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Tally {
     pub collisions: u64,
     /// With walls and obstacles.

@@ -1,9 +1,11 @@
 //! Where a mover will be and when, as straight legs.
 
+use serde::{Deserialize, Serialize};
+
 use crate::space::Vector;
 
 /// A moment on a course. Positions are not wrapped into a periodic box.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Knot<const D: usize> {
     pub time: f64,
     pub position: Vector<D>,
@@ -28,7 +30,7 @@ impl<const D: usize> Knot<D> {
 pub(crate) type Leg<const D: usize> = [Knot<D>; 2];
 
 /// At least one knot, at rising times. The last of them may be at infinity.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Course<const D: usize> {
     knots: Vec<Knot<D>>,
 }

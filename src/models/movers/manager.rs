@@ -3,6 +3,8 @@
 use std::any::Any;
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use crate::Random;
 
 /// A rule of movement. It knows its own mover and what that has sensed, and no ground truth.
@@ -98,7 +100,7 @@ pub struct Mover<'a> {
 }
 
 /// A target as it was when a sensor detected it.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Contact {
     /// Which of the mover's sensors holds it, from 0.
@@ -118,14 +120,14 @@ pub struct Contact {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Order(pub(crate) Instruction);
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Instruction {
     Move(Goal),
     Wait(f64),
     Stop,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Goal {
     pub point: [f64; 3],
     pub speed: Option<f64>,

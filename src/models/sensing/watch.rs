@@ -5,6 +5,8 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use serde::{Deserialize, Serialize};
+
 use super::{Encounter, Environment, Pass, Range, Sensor};
 use crate::Random;
 use crate::kernel::{Cause, Misuse};
@@ -19,7 +21,7 @@ pub(crate) enum Change {
     Exit,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Watch {
     pub entered: f64,
     /// Whether the sensor holds the contact, and since when it has or has not.

@@ -2,13 +2,13 @@
 
 use std::ops::ControlFlow;
 
-use super::Spectator;
+use super::{Spectator, Standing, State};
 use crate::kernel::{Key, Observer};
 use crate::measure::{Measurement, Sheet};
 use crate::scenario::labels::Labels;
 use crate::scenario::settings::RunSettings;
 use crate::space::{Particle, Space};
-use crate::{Error, EventKind};
+use crate::{Error, ErrorKind, EventKind};
 
 /// A committed event, as logs show it.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -102,6 +102,11 @@ pub(crate) trait Audience: Send {
         Ok(())
     }
 
+    /// The run has paused for a checkpoint. Every event and frame before it has been told of.
+    fn checkpoint(&mut self, _standing: Standing, _state: State) -> Result<(), Error> {
+        Ok(())
+    }
+
     /// Called thousands of times a second.
     fn progress(&mut self, _progress: Progress) -> Result<(), Error> {
         Ok(())
@@ -138,7 +143,9 @@ pub(super) struct Ears<'a, A, R> {
 
 impl<A: Audience, R> Ears<'_, A, R> {
     fn keep(&mut self, result: Result<(), Error>) -> ControlFlow<()> {
-        self.error = self.error.take().or(result.err());
+        // A failure must not pass for an interrupt, after which the logs are taken to be whole.
+        let errors = self.error.take().into_iter().chain(result.err());
+        self.error = errors.min_by_key(|error| error.kind() == ErrorKind::Interrupted);
         if self.error.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 }
@@ -152,7 +159,7 @@ impl<A: Audience, R> Observer<R> for Ears<'_, A, R> {
         // An event is told whole, even to an audience that wants to stop at its first part.
         (self.happenings)(key, report, &mut |what| {
             let heard = self.audience.event(Record { time: key.time(), what }, self.labels);
-            self.error = self.error.take().or(heard.err());
+            let _ = self.keep(heard);
         });
         self.keep(Ok(()))
     }

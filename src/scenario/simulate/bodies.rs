@@ -6,12 +6,15 @@ use rayon::prelude::*;
 
 use super::Audience;
 use super::audience::Ears;
+use super::bookmark::{Bookmark, Leg};
 use super::cast::Cast;
 use super::division::{Load, Plan};
 use super::frames::Camera;
 use super::patience::Patience;
+use super::saved::{self, Saved};
 use super::surveyor::Surveyor;
 use crate::Error;
+use crate::formats::checkpoint::Encoder;
 use crate::kernel::{Cause, Fault, Goal, Key};
 use crate::measure::{Kinetics, digest_particles, packing_fraction};
 use crate::models::{Collisions, Tally};
@@ -31,33 +34,65 @@ pub(super) fn simulate<M: Cast<D>, const D: usize>(
     let began = Instant::now();
     let start = settings.place::<D>(scenario.seed)?;
     let model = M::new(settings, scenario.seed, &start);
-    let Start { space, particles, labels, notes, surroundings } = start;
+    let Start { space, particles, labels, mut notes, surroundings } = start;
     let (count, initial_energy) = (particles.len(), Kinetics::of(&particles, false).energy);
     let mut plan = Plan::new(scenario, Load::bodies::<D>(count))?;
     let elastic = model.collisions().is_conservative();
-    let patience =
+    let mut patience =
         scenario.run.until.is_none().then(|| Patience::new(&space, &particles, &surroundings));
-    let numbered = particles.into_par_iter().with_min_len(1 << 14).enumerate();
-    let bodies = numbered.map(|(id, particle)| model.body(id as u32, &particle)).collect();
-    let mut world = World::new(&model, space, bodies, plan.division);
-    let mut surveyor = Surveyor::new(scenario, settings);
-    world.keep_logbook(surveyor.logbook(scenario, &space));
+    let (mut camera, mut surveyor) =
+        (Camera::new(scenario, &model, &space, count), Surveyor::new(scenario, settings));
+    let mut logbook = surveyor.logbook(scenario, &space);
+    let standing = scenario.standing();
+    let mut world = if let Some(origin) = &scenario.origin {
+        drop(particles);
+        notes.clear();
+        let (saved, bodies) = origin.read_state(|decoder| saved::read::<M, D>(decoder, count))?;
+        (logbook, surveyor.notes) = (saved.logbook, saved.field_notes);
+        camera.skip(saved.frames);
+        patience.iter_mut().zip(saved.deadline).for_each(|(it, deadline)| it.restore(deadline));
+        World::paused(&model, space, bodies, plan.division, standing.at).with_tally(saved.tally)
+    } else {
+        let numbered = particles.into_par_iter().with_min_len(1 << 14).enumerate();
+        let bodies = numbered.map(|(id, particle)| model.body(id as u32, &particle)).collect();
+        World::new(&model, space, bodies, plan.division)
+    };
+    world.keep_logbook(logbook);
     plan.fit_world(world.census());
     notes.iter().chain(&plan.notes).for_each(|note| audience.note(note));
     audience.begin()?;
 
     let setup_seconds = began.elapsed().as_secs_f64();
-    let mut camera = Camera::new(scenario, &model, &space, count);
     let mut ears = Ears {
         audience,
         labels: &labels,
         happenings: M::happenings,
         run: scenario.run,
-        counted: 0,
+        counted: standing.counted,
         error: None,
     };
-    let time = run_to_end(&mut world, &mut ears, &mut camera, &mut surveyor, patience, elastic)?;
-    let seconds = [setup_seconds, began.elapsed().as_secs_f64() - setup_seconds];
+    let mut bookmark = Bookmark::new(scenario);
+    let time = loop {
+        let stops = (&mut camera, &mut surveyor, &mut patience, &mut bookmark);
+        let leg = run_leg(&mut world, &mut ears, stops, elastic);
+        if bookmark.saves_after(&leg) {
+            let saved = Saved {
+                tally: world.totals().tally,
+                logbook: world.logbook(),
+                field_notes: surveyor.notes.clone(),
+                frames: camera.settle(&world, &labels, ears.audience)?,
+                deadline: patience.as_ref().map(Patience::deadline),
+            };
+            let state = |encoder: &mut Encoder| {
+                saved::write::<M, D>(encoder, &saved, count, world.bodies())
+            };
+            bookmark.save(&leg, ears.counted, &state, ears.audience)?;
+        }
+        if let Some(time) = leg? {
+            break time;
+        }
+    };
+    let seconds = [setup_seconds, bookmark.loop_seconds()];
 
     audience.wait_for(time)?;
     camera.look(&world, time, &labels, audience);
@@ -92,28 +127,33 @@ pub(super) fn simulate<M: Cast<D>, const D: usize>(
     Ok(summary)
 }
 
-/// Runs until a stop condition is met, pausing for frames, and returns the time.
-fn run_to_end<M: Cast<D>, const D: usize>(
+/// Those that a run pauses for.
+type Stops<'a, 'c, 's, M, const D: usize> =
+    (&'a mut Camera<'c, M, D>, &'a mut Surveyor<'s>, &'a mut Option<Patience<D>>, &'a mut Bookmark);
+
+/// Runs until a stop condition is met or a checkpoint is due, pausing for frames.
+fn run_leg<M: Cast<D>, const D: usize>(
     world: &mut World<M, D>,
     ears: &mut Ears<impl Audience, M::Report>,
-    camera: &mut Camera<M, D>,
-    surveyor: &mut Surveyor,
-    mut patience: Option<Patience<D>>,
+    (camera, surveyor, patience, bookmark): Stops<M, D>,
     elastic: bool,
-) -> Result<f64, Error> {
+) -> Leg {
     let (until, quota) = (ears.run.until, ears.run.collisions);
     loop {
         let deadline = patience.as_ref().map(Patience::deadline);
         let look = ears.audience.spectator().map(|spectator| spectator.next_time());
-        let stops = [until, deadline, camera.next_time(), surveyor.next_time(), look];
+        // A resumed run cannot be seen as it was before its checkpoint.
+        let look = look.map(|look| look.max(bookmark.at.time()));
+        let stops =
+            [until, deadline, camera.next_time(), surveyor.next_time(), look, bookmark.next_time()];
         let time = stops.into_iter().flatten().fold(f64::MAX, f64::min);
         let goal =
             Goal { before: Key::end_of(time), count: quota.map(|quota| quota - ears.counted) };
         let pause = world.run(goal, ears).map_err(|fault| explain(fault, ears.labels, elastic))?;
+        (bookmark.at, ears.counted) = (pause.at, ears.counted + pause.counted);
         ears.error.take().map_or(Ok(()), Err)?;
-        ears.counted += pause.counted;
         if quota == Some(ears.counted) {
-            return Ok(pause.at.time());
+            return Ok(Some(pause.at.time()));
         }
         if camera.next_time() == Some(time) {
             camera.shoot(world, ears.labels, ears.audience)?;
@@ -124,19 +164,23 @@ fn run_to_end<M: Cast<D>, const D: usize>(
             })?;
         }
         if until == Some(time) {
-            return Ok(time);
+            return Ok(Some(time));
         }
         if look == Some(time) {
             ears.audience.wait_for(time)?;
             camera.look(world, time, ears.labels, ears.audience);
         }
-        let Some(patience) = &mut patience else { continue };
-        if pause.exhausted || (deadline == Some(time) && !patience.renew(world)) {
+        if let Some(patience) = patience
+            && (pause.exhausted || (deadline == Some(time) && !patience.renew(world)))
+        {
             let counted = ears.counted;
             ears.audience.note(&format!(
                 "after {counted} collisions there are no more, or none within a long wait, so the run ends at its last event; set run.until to go on"
             ));
-            return Ok(M::collision_tally(&world.totals().tally).last_event);
+            return Ok(Some(M::collision_tally(&world.totals().tally).last_event));
+        }
+        if bookmark.next_time() == Some(time) {
+            return Ok(None);
         }
     }
 }

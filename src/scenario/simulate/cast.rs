@@ -1,5 +1,8 @@
 //! What a run needs of a model of bodies, beyond what the sectors do.
 
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
 use super::Happening;
 use crate::kernel::Key;
 use crate::models::{Ball, Barrier, Collisions, Tally};
@@ -28,7 +31,10 @@ pub(crate) struct Overlay {
 pub(crate) type Polyline = Vec<([f64; 3], f64)>;
 
 /// A model that a scenario's bodies can be cast in. Each is the collision model or builds on it.
-pub(super) trait Cast<const D: usize>: Model<D> {
+/// Its states and its tally are all that a checkpoint keeps of it.
+pub(super) trait Cast<const D: usize>:
+    Model<D, State: Serialize + DeserializeOwned, Tally: Serialize + DeserializeOwned>
+{
     fn new(settings: &Bodies, seed: u64, start: &Start<D>) -> Self;
 
     fn collisions(&self) -> &Collisions<D>;

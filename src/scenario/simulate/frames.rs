@@ -47,6 +47,25 @@ impl<'a, M: Cast<D>, const D: usize> Camera<'a, M, D> {
         Self { times, until: scenario.run.until, model, space, count, taken: 0, shown: 0, held }
     }
 
+    /// Goes on after so many frames have been shown.
+    pub fn skip(&mut self, frames: usize) {
+        (self.taken, self.shown) = (frames, frames);
+    }
+
+    /// Shows the frames that are known to belong, and returns how many have been shown. No event has
+    /// come since any that is still held back, so it can be taken again from the paused world.
+    pub fn settle(
+        &mut self,
+        world: &World<M, D>,
+        labels: &Labels,
+        audience: &mut impl Audience,
+    ) -> Result<usize, Error> {
+        if M::collision_tally(&world.totals().tally).last_event != self.held.1 {
+            self.show_held(f64::INFINITY, labels, audience)?;
+        }
+        Ok(self.shown)
+    }
+
     pub fn next_time(&self) -> Option<f64> {
         self.time_of(self.taken)
     }

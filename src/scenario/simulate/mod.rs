@@ -3,6 +3,7 @@
 mod agents;
 mod audience;
 mod bodies;
+mod bookmark;
 mod cast;
 mod division;
 mod frames;
@@ -10,11 +11,13 @@ mod paced;
 mod patience;
 mod phold;
 mod preview;
+mod saved;
 mod sight;
 mod surveyor;
 
 pub use audience::Progress;
 pub(crate) use audience::{Audience, Frame, Happening, Record};
+pub(crate) use bookmark::{Standing, State};
 pub(crate) use cast::Overlay;
 pub use preview::Preview;
 pub(crate) use sight::{Outline, Sight, Spectator};

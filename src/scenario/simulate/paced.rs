@@ -1,6 +1,6 @@
 //! An audience that is made to follow the wall clock.
 
-use super::{Audience, Frame, Progress, Record, Spectator};
+use super::{Audience, Frame, Progress, Record, Spectator, Standing, State};
 use crate::Error;
 use crate::kernel::{Clock, Pacer};
 use crate::measure::{Measurement, Sheet};
@@ -15,7 +15,8 @@ impl Scenario {
         clock: impl Clock + 'static,
     ) -> Result<Summary, Error> {
         let (pacer, until) = (self.run.pace.map(|pace| Pacer::new(pace, clock)), self.run.until);
-        let progress = Progress { time: 0.0, count: 0, share: 0.0 };
+        let standing = self.standing();
+        let progress = Progress { time: standing.time, count: standing.counted, share: 0.0 };
         let mut paced = Paced { audience, pacer, until, progress };
         let summary = self.simulate(&mut paced)?;
         paced.wait_for(summary.time)?;
@@ -42,7 +43,7 @@ fn at(time: f64, progress: Progress, until: Option<f64>) -> Progress {
 impl<A: Audience> Audience for Paced<'_, A> {
     fn begin(&mut self) -> Result<(), Error> {
         self.audience.begin()?;
-        self.pacer.iter_mut().for_each(|pacer| pacer.start_at(0.0));
+        self.pacer.iter_mut().for_each(|pacer| pacer.start_at(self.progress.time));
         Ok(())
     }
 
@@ -72,10 +73,15 @@ impl<A: Audience> Audience for Paced<'_, A> {
         self.audience.measured(measurement, sheet)
     }
 
+    fn checkpoint(&mut self, standing: Standing, state: State) -> Result<(), Error> {
+        self.audience.checkpoint(standing, state)
+    }
+
     fn progress(&mut self, progress: Progress) -> Result<(), Error> {
         self.progress = progress;
         let reached = self.pacer.as_ref().map(Pacer::reached).filter(|&time| time < progress.time);
-        self.audience.progress(reached.map_or(progress, |time| at(time, progress, self.until)))
+        let shown = reached.map_or(progress, |time| at(time, progress, self.until));
+        self.audience.progress(shown).inspect_err(|_| self.pacer = None)
     }
 
     fn wait_for(&mut self, time: f64) -> Result<(), Error> {

@@ -69,6 +69,11 @@ impl<const D: usize> Patience<D> {
         self.deadline
     }
 
+    /// Takes up the deadline that a checkpoint has.
+    pub fn restore(&mut self, deadline: f64) {
+        self.deadline = deadline;
+    }
+
     /// Sets a later deadline, if there is reason to. The world has paused at the present one.
     pub fn renew<M: Cast<D>>(&mut self, world: &World<M, D>) -> bool {
         let solid = world.bodies().map(|body| body.flight).filter(|flight| flight.radius > 0.0);
@@ -94,7 +99,10 @@ impl<const D: usize> Patience<D> {
         };
         let next_look = self.deadline + PATIENCE * self.diagonal / drift;
         let deadline = end.min(next_look).min(LATEST_TIME);
-        closing > LEAST_CLOSING * drift
-            && deadline > std::mem::replace(&mut self.deadline, deadline)
+        let goes_on = closing > LEAST_CLOSING * drift && deadline > self.deadline;
+        if goes_on {
+            self.deadline = deadline;
+        }
+        goes_on
     }
 }

@@ -1,8 +1,6 @@
 //! `[[body]]`, `[[group]]`, `[collisions]` and `[measure]`: what moves in the space, and how.
 
 use std::collections::HashMap;
-use std::path::Path;
-use std::sync::Arc;
 
 use super::clusters;
 use super::particle_file::{self, Defaults};
@@ -14,6 +12,7 @@ use super::tile::Tile;
 use crate::Error;
 use crate::error::{figure, quoted};
 use crate::scenario::document::{Field, Table};
+use crate::scenario::inputs::Inputs;
 use crate::scenario::limits::{
     self, COMPONENT, MASS, RADIUS, SHARE, TEMPERATURE, THERMAL_SPEED, TIME,
 };
@@ -29,7 +28,7 @@ const DEFAULT_TEMPERATURE: f64 = 1.0;
 pub(super) fn read(
     root: &Table,
     run: &RunSettings,
-    folder: &Path,
+    inputs: &Inputs,
     notes: &mut Vec<String>,
 ) -> Result<Bodies, Error> {
     if let Some(field) = root.get("phold") {
@@ -49,7 +48,7 @@ pub(super) fn read(
     let mut groups = Vec::new();
     let mut total = singles.len() as u64;
     for table in &group_tables {
-        let group = group(table, folder, &mut dimensions, notes)?;
+        let group = group(table, inputs, &mut dimensions, notes)?;
         total = total.saturating_add(group.count() as u64);
         limits::check_count(total, "bodies").map_err(|error| error.at(&group.place))?;
         groups.push(group);
@@ -87,7 +86,7 @@ pub(super) fn read(
         trim(group, &space, &surroundings)?;
     }
     let tables: Vec<_> = body_tables.iter().chain(&group_tables).collect();
-    let context = Context::new(run, &space, &mut dimensions, folder);
+    let context = Context::new(run, &space, &mut dimensions, inputs);
     let (roles, code) = context.read(root, &tables, (&singles, &groups), notes)?;
     Ok(Bodies {
         roles,
@@ -174,7 +173,7 @@ fn body(table: &Table, dimensions: &mut Dimensions) -> Result<Body, Error> {
 
 fn group(
     table: &Table,
-    folder: &Path,
+    inputs: &Inputs,
     dimensions: &mut Dimensions,
     notes: &mut Vec<String>,
 ) -> Result<Group, Error> {
@@ -183,7 +182,7 @@ fn group(
     let temperature = if table.get("move").is_some() { 0.0 } else { temperature };
     let radius = table.number("radius", RADIUS)?.unwrap_or(default_radius(table));
     let mut members =
-        members(table, folder, &Defaults { radius, mass, temperature }, dimensions, notes)?;
+        members(table, inputs, &Defaults { radius, mass, temperature }, dimensions, notes)?;
     let mass = match &members {
         Members::File { snapshot, .. } => particle_file::mean_mass(snapshot).unwrap_or(mass),
         _ => mass,
@@ -206,7 +205,7 @@ fn group(
 
 fn members(
     table: &Table,
-    folder: &Path,
+    inputs: &Inputs,
     defaults: &Defaults,
     dimensions: &mut Dimensions,
     notes: &mut Vec<String>,
@@ -220,10 +219,9 @@ fn members(
         return pattern::listed(&field, defaults, dimensions);
     }
     if let Some(field) = table.get("file") {
-        let path = folder.join(field.text()?);
-        let snapshot = particle_file::read(&path, table, defaults, notes)
-            .map_err(|error| error.or_at(field.place()))?;
-        return Ok(Members::File { path: Some(path), snapshot: Arc::new(snapshot) });
+        let read = |path: &_| particle_file::read(path, table, defaults, notes);
+        let (path, snapshot) = (inputs.path(&field)?, inputs.particles(&field, read)?);
+        return Ok(Members::File { path: Some(path), snapshot });
     }
     let Some(count) = table.whole("count", 0, limits::MOST_BODIES)? else {
         return Err(Error::input(format!("{} has neither a count nor a file", table.key))

@@ -19,13 +19,12 @@ mod space;
 mod surroundings;
 mod tile;
 
-use std::path::Path;
-
 pub(super) use output::written_names;
 pub(crate) use output::{SAVED_SCENARIO, SAVED_SUMMARY};
 
 use super::Scenario;
 use super::document::Node;
+use super::inputs::Inputs;
 use super::settings::Subject;
 use crate::Error;
 
@@ -37,8 +36,8 @@ enum Model {
     Phold,
 }
 
-/// Checks a scenario whose input files are relative to `folder`.
-pub(super) fn read(document: Node, folder: &Path) -> Result<Scenario, Error> {
+/// Checks a scenario, and reads the files that it names.
+pub(super) fn read(document: Node, inputs: Inputs) -> Result<Scenario, Error> {
     let root = document.root()?;
     let mut notes = Vec::new();
     let seed = root.whole("seed", 0, u64::MAX)?.unwrap_or(DEFAULT_SEED);
@@ -47,12 +46,22 @@ pub(super) fn read(document: Node, folder: &Path) -> Result<Scenario, Error> {
     let run_table = root.table("run")?;
     let run = run::read(&run_table)?;
     let subject = match model {
-        Model::Bodies => Subject::Bodies(bodies::read(&root, &run, folder, &mut notes)?),
+        Model::Bodies => Subject::Bodies(bodies::read(&root, &run, &inputs, &mut notes)?),
         Model::Phold => Subject::Phold(phold::read(&root, &run)?),
     };
     let sectoring = sectoring::read(&root.table("sectoring")?, &subject, &mut notes)?;
     let output = output::read(&root, &run, &subject, &mut notes)?;
     // Last, since a misspelt or misplaced key is the likelier cause and the better message.
     run::check_stop(&run_table, &run)?;
-    Ok(Scenario { seed, run, sectoring, output, subject, document, notes })
+    Ok(Scenario {
+        seed,
+        run,
+        sectoring,
+        output,
+        subject,
+        document,
+        inputs: inputs.into_known(),
+        origin: None,
+        notes,
+    })
 }

@@ -26,6 +26,7 @@ pub(in crate::scenario) fn written_names(output: &OutputSettings) -> Vec<(&'stat
         ("final", output.final_state.as_deref()),
         ("trajectory", output.trajectory.as_ref().map(|(name, _)| name.as_path())),
         ("events", output.events.as_deref()),
+        ("checkpoint", output.checkpoint.as_deref()),
     ];
     let measured = output.measure.files.iter().map(|(it, name)| (it.key(), name.as_path()));
     names.into_iter().filter_map(|(key, name)| Some((key, name?))).chain(measured).collect()
@@ -45,6 +46,9 @@ pub(super) fn read(
         atom_style: table.read("atom_style", |field| field.word(&styles, &[]))?.unwrap_or_default(),
         trajectory: trajectory(table, run, subject, notes)?,
         events: table.read("events", table_file)?,
+        checkpoint: table.read("checkpoint", file_name)?,
+        checkpoint_every: table
+            .read("checkpoint_every", |field| interval(field, run, "checkpoints"))?,
         measure: measure::read(table, &root.table("measure")?, run, subject, notes)?,
         ..OutputSettings::default()
     };
@@ -57,6 +61,9 @@ pub(super) fn read(
         if output.final_state.take().is_some() {
             notes.push("output.final is not written, since PHOLD has no bodies".into());
         }
+    }
+    if output.checkpoint_every.is_some() && output.checkpoint.is_none() {
+        notes.push("no checkpoint is written without output.checkpoint".into());
     }
     check_distinct(table, &output)?;
     let named = written_names(&output).iter().any(|&(key, _)| key != "directory");
@@ -156,7 +163,8 @@ pub(super) fn given_times(
     notes: &mut Vec<String>,
 ) -> Result<Option<FrameTimes>, Error> {
     table.exclude("every", "times")?;
-    let every = table.read("every", |field| interval(field, run))?;
+    let every =
+        table.read("every", |field| interval(field, run, "frames").map(FrameTimes::Every))?;
     Ok(every.or(match table.get("times") {
         Some(field) if field.is_table() => Some(log_spaced(&table.table("times")?, run)?),
         Some(field) => Some(listed_times(&field, run, notes)?),
@@ -187,16 +195,16 @@ pub(super) fn default_times(
     }
 }
 
-fn interval(field: &Field, run: &RunSettings) -> Result<FrameTimes, Error> {
+fn interval(field: &Field, run: &RunSettings, things: &str) -> Result<f64, Error> {
     let every = field.number(INTERVAL)?;
     match run.until {
         Some(until) if until / every > MOST_FRAMES => Err(field
             .refuse(format!(
-                "asks for {} frames, over the limit of {MOST_FRAMES}",
+                "asks for {} {things}, over the limit of {MOST_FRAMES}",
                 figure((until / every).ceil())
             ))
             .mend(format!("make it at least {}", figure(until / MOST_FRAMES)))),
-        _ => Ok(FrameTimes::Every(every)),
+        _ => Ok(every),
     }
 }
 

@@ -1,7 +1,7 @@
 //! `move`, `sensor`, `conflict` and `[environment]`: what bodies do beside colliding.
 
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::space::Dimensions;
@@ -10,6 +10,7 @@ use crate::error::figure;
 use crate::models::{Conduct, Detour, Role, Roles, Slow, Wait, Width};
 use crate::scenario::code::{Code, Socket};
 use crate::scenario::document::{Field, Table};
+use crate::scenario::inputs::Inputs;
 use crate::scenario::limits::{COMPONENT, LENGTH, RADIUS, SHARE};
 use crate::scenario::settings::{Body, Group, RunSettings, SpaceSettings};
 use crate::space::Boundary;
@@ -20,7 +21,7 @@ pub(super) struct Context<'a> {
     pub run: &'a RunSettings,
     pub space: &'a SpaceSettings,
     pub dimensions: &'a mut Dimensions,
-    pub folder: &'a Path,
+    inputs: &'a Inputs<'a>,
     /// The role of each named body and group.
     pub names: BTreeMap<&'a str, u32>,
     pub code: Code,
@@ -49,10 +50,10 @@ impl<'a> Context<'a> {
         run: &'a RunSettings,
         space: &'a SpaceSettings,
         dimensions: &'a mut Dimensions,
-        folder: &'a Path,
+        inputs: &'a Inputs<'a>,
     ) -> Self {
         let (names, code, fitted) = Default::default();
-        Self { run, space, dimensions, folder, names, code, fitted }
+        Self { run, space, dimensions, inputs, names, code, fitted }
     }
 
     /// Reads the roles of the `[[body]]` tables and then the `[[group]]` tables.
@@ -98,11 +99,10 @@ impl<'a> Context<'a> {
 
     /// Reads a fitted mediator, once however many sensors name it.
     pub fn read_fitted(&mut self, field: &Field) -> Result<Arc<Fitted>, Error> {
-        let path = self.folder.join(field.text()?);
+        let path = self.inputs.path(field)?;
         self.code.files.push((field.key.clone(), path.clone()));
         if !self.fitted.contains_key(&path) {
-            let fitted = Fitted::read(&path).map_err(|error| error.or_at(field.place()))?;
-            self.fitted.insert(path.clone(), Arc::new(fitted));
+            self.fitted.insert(path.clone(), Arc::new(self.inputs.fitted(field)?));
         }
         Ok(Arc::clone(&self.fitted[&path]))
     }

@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 use super::case::Level;
 use super::{Case, Findings, Measure, Point, Run, Sweep, plot};
 use crate::formats::csv::Table;
-use crate::scenario::files::{self, Buffered, Log};
+use crate::scenario::files::{self, Buffered};
+use crate::scenario::logs::Log;
 use crate::{Error, Observer};
 
 const RUNS: &str = "runs.csv";
@@ -30,7 +31,7 @@ impl Folder {
             sweeps.iter().map(plot_name).chain([FINDINGS.into(), RUNS.into()]).collect();
         names.iter().try_for_each(|name| files::prepare(&path.join(name)))?;
         let names: Vec<_> = names.iter().map(PathBuf::as_path).collect();
-        if let Some(folder) = files::set_aside(path, &names)? {
+        if let Some(folder) = files::set_aside(path, names.iter().copied())? {
             observer.note(&format!("an earlier study's files are moved to {}", folder.display()));
         }
 

@@ -1,0 +1,171 @@
+//! The form of a checkpoint: a mark, the format's version, a series of MessagePack values, and the
+//! XXH3 hash of all that. Numbers outside the values are little-endian.
+//!
+//! A struct is saved with its fields' names, and one of the many in a list as its values in order.
+//! Either way, a later version opens it if its own new fields come last and have `serde(default)`.
+//! Any other change to what is saved needs a new [`VERSION`], and a way to read the old one.
+//!
+//! MessagePack has one nil, so `Some(())` and `Some(None)` would come back as `None`.
+
+use std::fs::File;
+use std::io::{self, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
+use std::path::Path;
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use xxhash_rust::xxh3::Xxh3;
+
+use super::text::unreadable;
+use crate::Error;
+
+const MARK: &[u8; 16] = b"carom checkpoint";
+const VERSION: u32 = 1;
+const HEADER_BYTES: usize = MARK.len() + size_of::<u32>();
+const HASH_BYTES: u64 = 8;
+const BUFFER_BYTES: usize = 1 << 16;
+
+/// Hashes what is written through it.
+struct Hashing<W>(W, Xxh3);
+
+impl<W: Write> Write for Hashing<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.write(bytes).inspect(|&written| self.1.update(&bytes[..written]))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
+}
+
+/// Takes the values of a checkpoint.
+pub(crate) struct Encoder<'a> {
+    out: BufWriter<Hashing<&'a mut dyn Write>>,
+    /// A list's item, which is put together here since the encoder hides why a write has failed.
+    item: Vec<u8>,
+}
+
+impl Encoder<'_> {
+    pub fn value(&mut self, value: &impl Serialize) -> io::Result<()> {
+        self.out.write_all(&rmp_serde::to_vec_named(value).map_err(io::Error::other)?)
+    }
+
+    /// Writes `count` items.
+    pub fn list<T: Serialize>(
+        &mut self,
+        count: usize,
+        items: impl IntoIterator<Item = T>,
+    ) -> io::Result<()> {
+        self.value(&count)?;
+        items.into_iter().try_for_each(|item| {
+            self.item.clear();
+            rmp_serde::encode::write(&mut self.item, &item).map_err(io::Error::other)?;
+            self.out.write_all(&self.item)
+        })
+    }
+}
+
+/// Writes a checkpoint of the values that `fill` gives.
+pub(crate) fn write(
+    out: &mut dyn Write,
+    fill: impl FnOnce(&mut Encoder) -> io::Result<()>,
+) -> io::Result<()> {
+    let out = BufWriter::with_capacity(BUFFER_BYTES, Hashing(out, Xxh3::new()));
+    let mut encoder = Encoder { out, item: Vec::new() };
+    encoder.out.write_all(&[&MARK[..], &VERSION.to_le_bytes()].concat())?;
+    fill(&mut encoder)?;
+    let Hashing(out, hash) = encoder.out.into_inner().map_err(io::IntoInnerError::into_error)?;
+    out.write_all(&hash.digest().to_le_bytes())
+}
+
+/// Whether the file begins as a checkpoint does. A pipe is not looked into, which would drain it.
+pub(crate) fn is_checkpoint(path: &Path) -> bool {
+    let mut start = [0; MARK.len()];
+    let mut read = || File::open(path).and_then(|mut file| file.read_exact(&mut start));
+    path.is_file() && read().is_ok() && &start == MARK
+}
+
+/// Gives back the values of a checkpoint that is known to be whole.
+#[derive(Debug)]
+pub(crate) struct Decoder {
+    file: BufReader<File>,
+    name: String,
+}
+
+impl Decoder {
+    pub fn open(path: &Path) -> Result<Self, Error> {
+        let name = path.display().to_string();
+        let opened = File::open(path).and_then(|file| Ok((file.metadata()?.len(), file)));
+        let (length, file) = opened.map_err(|cause| unreadable(&name, &cause))?;
+        let mut this = Self { file: BufReader::with_capacity(BUFFER_BYTES, file), name };
+        this.check_header()?;
+        match this.is_whole(length).map_err(|cause| unreadable(&this.name, &cause))? {
+            true => Ok(this),
+            false => Err(this.corrupt("its checksum is wrong")),
+        }
+    }
+
+    fn check_header(&mut self) -> Result<(), Error> {
+        let mut header = Vec::new();
+        let read = self.file.by_ref().take(HEADER_BYTES as u64).read_to_end(&mut header);
+        read.map_err(|cause| unreadable(&self.name, &cause))?;
+        let refuse = |fault, help| Err(Error::input(fault).at(&self.name).mend(help));
+        let (mark, version) = header.split_at(header.len().min(MARK.len()));
+        match version.try_into().map(u32::from_le_bytes) {
+            _ if !MARK.starts_with(mark) => refuse(
+                "the file is not a checkpoint".into(),
+                "give the file that output.checkpoint names; carom run takes scenarios",
+            ),
+            Err(_) => Err(self.corrupt("it ends in its header")),
+            Ok(newer) if newer > VERSION => refuse(
+                format!("the checkpoint has the newer format {newer}; this carom reads {VERSION}"),
+                "resume it with the version of carom that wrote it",
+            ),
+            Ok(_) => Ok(()),
+        }
+    }
+
+    /// Compares the hash, and goes back to the first value.
+    fn is_whole(&mut self, length: u64) -> io::Result<bool> {
+        let (mut hashing, mut hash) = (Hashing(io::sink(), Xxh3::new()), [0; HASH_BYTES as usize]);
+        self.file.rewind()?;
+        io::copy(&mut self.file.by_ref().take(length.saturating_sub(HASH_BYTES)), &mut hashing)?;
+        self.file.read_exact(&mut hash)?;
+        self.file.seek(SeekFrom::Start(HEADER_BYTES as u64))?;
+        Ok(hashing.1.digest().to_le_bytes() == hash)
+    }
+
+    pub fn value<T: DeserializeOwned>(&mut self) -> Result<T, Error> {
+        rmp_serde::from_read(&mut self.file).map_err(|fault| self.corrupt(&fault.to_string()))
+    }
+
+    /// Reads a list whose count is among those `expected`.
+    pub fn list<T: DeserializeOwned>(
+        &mut self,
+        expected: impl std::ops::RangeBounds<usize>,
+    ) -> Result<Vec<T>, Error> {
+        let count = self.value()?;
+        if !expected.contains(&count) {
+            return Err(self.corrupt("it does not fit its scenario"));
+        }
+        let mut items = Vec::with_capacity(count);
+        (0..count).try_for_each(|_| self.value().map(|item| items.push(item)))?;
+        Ok(items)
+    }
+
+    /// Reads on from here, and then comes back.
+    pub fn peek<T>(
+        &mut self,
+        read: impl FnOnce(&mut Self) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        let start = self.file.stream_position().map_err(|cause| unreadable(&self.name, &cause))?;
+        let outcome = read(self);
+        self.file.seek(SeekFrom::Start(start)).map_err(|cause| unreadable(&self.name, &cause))?;
+        outcome
+    }
+
+    pub fn corrupt(&self, fault: &str) -> Error {
+        Error::input(format!("the checkpoint is cut off or corrupt: {fault}"))
+            .at(&self.name)
+            .mend("restore it from a copy, or run the scenario again")
+    }
+}
