@@ -266,6 +266,7 @@ fn what_cannot_be_run_is_refused_with_its_place_and_a_mend() {
         (&["obstacle.0.radius=-1"], "negative"),
         (&["obstacle.0.radius=50"], "limit of 4 periods"),
         (&["obstacle.0.centre=[1, 2, 3]"], "3 components"),
+        (&[rod, "obstacle.1.to=[1e15, 4]"], "too far to resolve"),
         (&["obstacle.0.name=cue"], "duplicate"),
         (&["obstacle.0.temperature=0"], "positive"),
         (&["obstacle.0.temperature=1", "obstacle.0.restitution=1"], "together"),

@@ -13,7 +13,10 @@ use crate::scenario::limits::{
 };
 use crate::scenario::settings::{RunSettings, SpaceSettings, Triple};
 use crate::scenario::surroundings::{Form, Obstacle, SurroundingSettings};
-use crate::space::{Boundary, Scenery};
+use crate::space::{Boundary, Scenery, Vector};
+
+/// How many of the box's diagonals an obstacle may reach away. Its skin is then up to 1e-5 of one.
+const FURTHEST: f64 = 1e9;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
@@ -161,6 +164,18 @@ fn obstacle(
         ))
         .at(table.place)
         .mend("shorten it: along a periodic axis, one period is as good as endless"));
+    }
+    if let Some(size) = space.size {
+        let (corner, side) = (Vector(space.origin).norm(), Vector(size).norm());
+        if shape.scale() > 2.0 * corner + FURTHEST * side {
+            let (scale, most) = (figure(shape.scale()), figure(FURTHEST));
+            return Err(Error::input(format!(
+                "{} reaches to {scale}, too far to resolve beside the box",
+                table.key
+            ))
+            .at(table.place)
+            .mend(format!("keep it within {most} diagonals of the box")));
+        }
     }
     let within_limit = |count: f64| match count > room as f64 {
         true => Err(Error::input(format!("there are more than {MOST_OBSTACLES} obstacles"))

@@ -11,6 +11,7 @@ mod rotation;
 mod scenery;
 #[cfg(test)]
 mod tests;
+mod volume;
 
 pub(crate) use impact::no_later;
 pub(crate) use rotation::Rotation;

@@ -11,15 +11,13 @@ const SLACK: f64 = 1e-12;
 /// A search goes round a periodic box this many times at most. One that ends at the next cell never
 /// goes round twice.
 const MOST_LAPS: usize = 4096;
-/// Points that are tried to find how much the shapes overlap: in all, and at least for each.
-const SAMPLES: [usize; 2] = [1 << 17, 8];
 
 /// A shape's periodic image, in sides of the box along each axis.
 pub(crate) type Image<const D: usize> = [f64; D];
 
 /// Shapes by number, and an index of where they are.
 pub(crate) struct Scenery<const D: usize> {
-    space: Space<D>,
+    pub(super) space: Space<D>,
     /// With their centres in a periodic box.
     shapes: Vec<Shape<D>>,
     /// The centre and the bounding radius of each, which most tests get no further than.
@@ -28,7 +26,7 @@ pub(crate) struct Scenery<const D: usize> {
     /// The shortest side along a periodic axis, or infinity.
     period: f64,
     scale: f64,
-    volume: OnceLock<f64>,
+    pub(super) volume: OnceLock<f64>,
 }
 
 impl<const D: usize> Scenery<D> {
@@ -137,49 +135,6 @@ impl<const D: usize> Scenery<D> {
             clear &= shape.distance(centre) >= radius && !shape.is_astride(centre);
         });
         clear
-    }
-
-    /// How much of the box the shapes fill. It is exact unless they overlap each other or a face that
-    /// is not periodic; what they lose by that is estimated.
-    pub fn volume(&self) -> f64 {
-        let solid = || (0..).zip(&self.shapes).filter(|(_, shape)| shape.volume() > 0.0);
-        let samples = (SAMPLES[0] / solid().count().max(1)).max(SAMPLES[1]);
-        *self
-            .volume
-            .get_or_init(|| solid().map(|(number, _)| self.own_volume(number, samples)).sum())
-    }
-
-    /// The volume of what is in the box and in one shape, but in no earlier shape or image.
-    fn own_volume(&self, number: u32, samples: usize) -> f64 {
-        // Steps by the powers of this share of a side cover a box evenly (Roberts's sequence).
-        let share = if D == 2 { 0.754_877_666_246_693 } else { 0.819_172_513_396_164 };
-        let steps = [share, share * share, share * share * share];
-        let shape = &self.shapes[number as usize];
-        let whole @ (mut low, mut high) = shape.bounds();
-        for axis in (0..D).filter(|&axis| self.space.boundary[axis] != Boundary::Periodic) {
-            low[axis] = low[axis].max(self.space.origin[axis]);
-            high[axis] =
-                high[axis].min(self.space.origin[axis] + self.space.size[axis]).max(low[axis]);
-        }
-        let (mut inside, mut own) = (0.0, 0.0);
-        for step in (1..=samples).map(|step| (step + samples * number as usize) as f64) {
-            let point = Vector::from_fn(|axis| {
-                low[axis] + (high[axis] - low[axis]) * (step * steps[axis]).fract()
-            });
-            if shape.distance(point) < 0.0 {
-                let mut is_own = true;
-                self.near(point, 0.0, |other, image| {
-                    let is_earlier = (other, image.centre.0) < (number, shape.centre.0);
-                    is_own &= !(is_earlier && image.distance(point) < 0.0);
-                });
-                (inside, own) = (inside + 1.0, own + f64::from(is_own));
-            }
-        }
-        match whole == (low, high) {
-            true if inside == own => shape.volume(),
-            true => shape.volume() * own / inside,
-            false => (high - low).0.iter().product::<f64>() * own / samples as f64,
-        }
     }
 
     #[inline(always)]

@@ -317,6 +317,7 @@ fn the_volume_of_shapes_leaves_out_overlaps_and_what_is_beyond_a_wall() {
     for (shapes, expected) in [
         (&[square([0.0, 5.0], 2.0), square([9.0, 6.0], 2.0)][..], 7.0),
         (&[square([3.0, 5.0], 15.0)], 20.0),
+        (&[square([3.0, 5.0], 2.0); 30], 4.0),
         (&[Shape::ball(Vector([5.0, 0.0]), 2.0)], TAU),
     ] {
         assert!((volume(shapes) / expected - 1.0).abs() < 2e-3, "{shapes:?}");
