@@ -298,6 +298,110 @@ fn every_strategy_removes_nearly_all_losses_on_the_way_to_the_airport() {
     }
 }
 
+#[test]
+fn a_conflict_at_a_waypoint_is_seen_in_time_and_counted_once() {
+    let routes =
+        ["body.0.move.waypoints=[[0, 0], [10, 0]]", "body.1.move.waypoints=[[0, -1.5], [0, 10]]"];
+    for (strategy, losses) in [("none", 1), ("wait", 0), ("slow", 0), ("detour", 0)] {
+        let summary = run(&crossing([0.0, -10.0], [strategy; 2]), &routes).0;
+        let conflicts = summary.conflicts.unwrap();
+        assert_eq!(
+            (conflicts.true_conflicts, conflicts.separation_losses),
+            (1, losses),
+            "{strategy}"
+        );
+        assert_eq!(summary.arrivals, Some(2));
+    }
+}
+
+#[test]
+fn movers_that_start_from_one_place_leave_in_turn() {
+    let text =
+        "space = { size = [1e-6, 1e-6], boundary = 'open' }\nrun.until = 100\n[[group]]\ncount = 10
+        move = { kind = 'path', speed = 1, start = 5, waypoints = [[30, 0]] }
+        conflict = { corridor = 0.5, strategy = 'wait' }";
+    let (summary, log) = run(text, &[]);
+    let starts = log.times(EventKind::StartMove);
+    assert!(
+        starts.windows(2).all(|pair| (1.0..1.1).contains(&(pair[1] - pair[0] + 1e-5))),
+        "{starts:?}"
+    );
+    let conflicts = summary.conflicts.unwrap();
+    assert_near(&[conflicts.delay], &[starts.iter().map(|start| start - 5.0).sum()]);
+    assert_eq!((conflicts.separation_losses, summary.arrivals), (0, Some(10)));
+}
+
+#[test]
+fn a_mover_that_gives_way_keeps_to_its_acceleration() {
+    let limits = ["body.0.move.acceleration=0.05", "body.1.move.acceleration=0.05"];
+    let (summary, log) = run(&crossing([0.0, -10.0], ["wait"; 2]), &limits);
+    let delay = summary.conflicts.unwrap().delay;
+    assert!(delay > 2f64.sqrt());
+    assert_near(&log.times(EventKind::StartMove), &[0.0, delay]);
+    assert_near(&log.times(EventKind::EndMove), &[40.0, 40.0 + delay]);
+}
+
+#[test]
+fn a_conflict_is_found_between_legs_far_longer_than_the_corridor() {
+    let narrow = ["body.0.conflict.corridor=1e-8", "body.1.conflict.corridor=1e-8"];
+    for (strategy, losses) in [("none", 1), ("wait", 0)] {
+        let conflicts = run(&crossing([0.0, -10.0], [strategy; 2]), &narrow).0.conflicts.unwrap();
+        assert_eq!((conflicts.true_conflicts, conflicts.separation_losses), (1, losses));
+    }
+}
+
+#[test]
+fn a_wide_sensor_on_one_mover_changes_no_conflict() {
+    let text = "space = { size = [100, 100], boundary = 'walls' }\nrun.until = 10\n".to_owned()
+        + &[1, 400]
+            .map(|count| {
+                format!(
+                    "[[group]]\ncount = {count}\nmove = {{ kind = 'random_waypoint', speed = 1 }}
+                conflict = {{ corridor = 1, horizon = 5, strategy = 'wait' }}\n"
+                )
+            })
+            .concat();
+    let plain = run(&text, &[]).0;
+    for range in [15, 100] {
+        let sensed =
+            run(&text, &[&format!("group.0.sensor={{ kind = 'cookie_cutter', range = {range} }}")])
+                .0;
+        assert_eq!((&plain.digest, &plain.conflicts), (&sensed.digest, &sensed.conflicts));
+    }
+    assert!(plain.conflicts.unwrap().true_conflicts > 50);
+}
+
+#[test]
+fn two_patrols_that_turn_together_on_the_rim_make_no_event() {
+    let text = "space.boundary = 'open'\nrun.until = 1000\nbody = [
+        { position = [0, 0], move = { kind = 'patrol', speed = 3, waypoints = [[1, 0], [0, 0]] }, sensor = { kind = 'cookie_cutter', range = 5 } },
+        { position = [13, 0], move = { kind = 'patrol', speed = 3, waypoints = [[6, 0], [13, 0]] } },
+    ]";
+    assert_eq!(run(text, &[]).0.sensing.unwrap().range_entries, 0);
+    assert_eq!(run(text, &["body.0.sensor.range=5.000001"]).0.sensing.unwrap().range_entries, 214);
+}
+
+#[test]
+fn a_crowd_that_is_all_in_range_costs_no_more_than_its_pairs() {
+    let text = "space = { size = [1, 1], boundary = 'walls' }\nrun.until = 1
+        group = [{ count = 200, radius = 0, temperature = 0, sensor = { kind = 'cookie_cutter', range = 2 } }]";
+    let summary = run(text, &[]).0;
+    assert_eq!(summary.sensing.unwrap().range_entries, 200 * 199);
+    assert!(summary.engine.pair_tests < 5 * 200 * 199, "{}", summary.engine.pair_tests);
+}
+
+#[test]
+fn crushing_a_body_fails_the_run_at_once() {
+    let text = "space = { size = [10, 10], boundary = 'walls' }\nrun.until = 10\nbody = [
+        { position = [2, 5], radius = 0.5, move = { kind = 'path', speed = 1, waypoints = [[9.5, 5]] } },
+        { position = [6, 5] },
+    ]";
+    let mut log = Log::default();
+    let error = Scenario::parse(text, &[]).unwrap().run_with(&mut log).unwrap_err();
+    assert!(error.to_string().contains("no room to move") && log.0.len() < 20_000, "{error}");
+    assert!(Scenario::parse(text, &["body.0.move.waypoints=[[8.4, 5]]"]).unwrap().run().is_ok());
+}
+
 struct Fixed<T>(T);
 
 impl Strategy for Fixed<Resolution> {

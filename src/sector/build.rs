@@ -115,6 +115,7 @@ impl<'m, M: Model<D>, const D: usize> Sector<'m, M, D> {
             cells,
             giants,
             template,
+            agendas: Default::default(),
             tests,
             backlog: Backlog::new(),
             queue,

@@ -9,6 +9,7 @@
 //! two has an item in the queue that comes no later. Predictions are never saved; an undo, like any
 //! other write, makes them again.
 
+mod agenda;
 mod backlog;
 mod build;
 mod cells;
@@ -36,6 +37,8 @@ pub(crate) use layout::{Census, Division, Kind, Layout};
 pub(crate) use model::{Body, Meeting, Model, Neighbours, Prospect, Written};
 pub(crate) use world::{Totals, World};
 
+use rustc_hash::FxHashMap;
+
 use crate::kernel::{EventQueue, Key};
 use crate::measure::Logbook;
 use crate::space::PairTests;
@@ -54,6 +57,7 @@ struct Sector<'m, M: Model<D>, const D: usize> {
     giants: Vec<Slot>,
     /// Where the wide bodies of any other model are.
     template: Template<D>,
+    agendas: FxHashMap<Slot, agenda::Agenda>,
     tests: PairTests<D>,
     backlog: Backlog,
 

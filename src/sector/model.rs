@@ -40,6 +40,13 @@ pub(crate) trait Model<const D: usize>: Sync {
         None
     }
 
+    /// Whether an event is an *aside*: a meeting that changes no flight, and no prediction for any other
+    /// pair.
+    #[inline(always)]
+    fn is_aside(_key: Key) -> bool {
+        false
+    }
+
     /// The body's first event of its own from the start of `span` on. One that is after the span's
     /// end may be missed.
     fn next_solo(&self, body: Body<&Self::State, D>, span: [f64; 2]) -> Option<Key>;

@@ -12,6 +12,7 @@
 
 use smallvec::SmallVec;
 
+use super::agenda::{Agenda, CROWD};
 use super::predict::crossing_key;
 use super::region::{Search, Spot, Zone};
 use super::roster::{Next, Slot};
@@ -29,18 +30,36 @@ pub(super) struct First {
     pub tested: u64,
 }
 
+impl First {
+    #[inline(always)]
+    pub fn offer(&mut self, prospect: Prospect, partner: Slot) {
+        if prospect.key < self.prospect.key {
+            (self.prospect, self.partner) = (prospect, partner);
+        }
+    }
+}
+
 impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
     /// Replaces a body's pending event. If it has just crossed a face, and its partner still stands
     /// for its old neighbours, only those beyond need be tried.
     #[inline(never)]
     pub(super) fn search(&mut self, slot: Slot, only_beyond: Option<Face>, floor: Key) {
         let mut first = self.first_from(slot, floor);
-        let zone = self.roster.record(slot).spot.zone;
-        if zone != Zone::Unseen {
+        if !M::BALLS && !self.agendas.is_empty() {
+            self.agendas.remove(&slot);
+        }
+        if self.roster.record(slot).spot.zone != Zone::Unseen {
             self.try_neighbours(&mut first, only_beyond);
         }
-        self.effort.pair_tests += first.tested;
-        let First { mut prospect, partner, .. } = first;
+        self.schedule(first);
+    }
+
+    /// Queues the first meeting, or the body's own event or crossing if that is sooner.
+    #[inline]
+    pub(super) fn schedule(&mut self, first: First) {
+        let First { slot, floor, mut prospect, partner, tested } = first;
+        let zone = self.roster.record(slot).spot.zone;
+        self.effort.pair_tests += tested;
         let mut next = Next::Meeting(Shift(prospect.key.detail() as u8));
         if zone.is_own() {
             let (crossing, face) = self.crossing(slot, floor);
@@ -112,6 +131,9 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
             if !sizes.can_touch(radius) {
                 return;
             }
+            if self.region.search == Search::Cells {
+                return self.try_gathered(first, None);
+            }
             self.try_cells(first);
             if sizes.is_giant(radius) {
                 self.roster.slots().for_each(|other| self.try_distant(first, other));
@@ -127,10 +149,22 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
                 Search::Careful => self.try_cells(first),
                 _ => self.try_gathered(first, only_beyond),
             }
-            let wide =
-                self.template.at(self.region.map.in_grid(self.roster.record(slot).place.cell));
-            wide.iter().for_each(|&other| self.try_distant(first, other));
+            self.try_wide(first);
         }
+    }
+
+    /// Tries the wide bodies that cover a narrow one.
+    #[inline]
+    pub(super) fn try_wide(&self, first: &mut First) {
+        let cell = self.region.map.in_grid(self.roster.record(first.slot).place.cell);
+        self.template.at(cell).iter().for_each(|&other| self.try_distant(first, other));
+    }
+
+    pub(super) fn try_nearest(&self, first: &mut First, other: Slot) -> Option<Prospect> {
+        let at = |slot| self.roster.body(slot).flight.position_at(first.floor.time());
+        let image = self.region.map.grid.space.image_of(at(first.slot) - at(other));
+        first.tested += 1;
+        self.try_pair(first, other, image)
     }
 
     /// Tries each image of each body in and about the cell. The model is asked only about those that
@@ -191,7 +225,16 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
                 near.push((other, image));
             }
         }
-        near.iter().for_each(|&(other, image)| self.try_pair(first, other, image));
+        let prospects = near
+            .iter()
+            .filter_map(|&(other, image)| Some((self.try_pair(first, other, image)?, other)));
+        if M::BALLS || only_beyond.is_some() || near.len() < CROWD {
+            return prospects.for_each(drop);
+        }
+        let prospects: Vec<_> = prospects.collect();
+        if prospects.iter().any(|prospect| M::is_aside(prospect.0.key)) {
+            self.agendas.insert(slot, Agenda::new(prospects, self.roster.tick + 1));
+        }
     }
 
     /// Tries each image of a giant or a wide body that may be met before the next crossing of either.
@@ -199,7 +242,8 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
         let (map, slots) = (&self.region.map, [first.slot, other]);
         if !map.grid.space.has(Boundary::Periodic) {
             first.tested += 1;
-            return self.try_pair(first, other, [0.0; D]);
+            self.try_pair(first, other, [0.0; D]);
+            return;
         }
         let ([a, b], space) = (slots.map(|slot| self.roster.body(slot)), &map.grid.space);
         let (now, reach) = (first.floor.time(), self.model.reach(a).max(self.model.reach(b)));
@@ -224,24 +268,21 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
     }
 
     #[inline(always)]
-    fn try_pair(&self, first: &mut First, other: Slot, image: [f64; D]) {
+    fn try_pair(&self, first: &mut First, other: Slot, image: [f64; D]) -> Option<Prospect> {
         let (mine, theirs) = (self.roster.body(first.slot), self.roster.body(other));
         let in_order = mine.id < theirs.id;
         let is_host = in_order || (self.is_wide(other) && !self.is_wide(first.slot));
         let host = self.roster.record(if is_host { first.slot } else { other });
         if other == first.slot || !(M::BALLS || host.spot.zone.is_own()) {
-            return;
+            return None;
         }
         let (bodies, image) = match in_order {
             true => ([mine, theirs], image),
             false => ([theirs, mine], image.map(|boxes| -boxes)),
         };
-        if let Some(prospect) = self.model.next_meeting(bodies, image)
-            && first.floor <= prospect.key
-            && prospect.key < first.prospect.key
-        {
-            (first.prospect, first.partner) = (prospect, other);
-        }
+        let prospect = self.model.next_meeting(bodies, image).filter(|it| first.floor <= it.key)?;
+        first.offer(prospect, other);
+        Some(prospect)
     }
 }
 

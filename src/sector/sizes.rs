@@ -78,8 +78,9 @@ impl Sizes {
         let crowd = |rank: usize| neighbours(reach_from(rank), count, extent);
         // Cells can stand for the nearest images only.
         let mut wide = beyond(f64::MAX.min(shortest_period(space) / 2.0));
-        for share in [500, 50, 5] {
-            let more = beyond(2.0 * reach_from(count / share + 8));
+        // Ever larger shares are set apart, a handful at least, while that thins the crowd threefold.
+        for one_in in [500, 50, 5] {
+            let more = beyond(2.0 * reach_from(count / one_in + 8));
             if crowd(wide) > CROWD.max(3.0 * crowd(more)) {
                 wide = more;
             }

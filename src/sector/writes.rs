@@ -22,11 +22,24 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
         let bodies = [self.roster.body(slots[0]), self.roster.body(slots[1])];
         let (outcome, [a, b]) = self.model.meet(key, bodies);
         let written = [a.is_some(), b.is_some()];
+        let stamps = self
+            .is_on_an_agenda(key, slots)
+            .then(|| slots.map(|it| self.roster.record(it).written));
         if let Some(a) = a {
             self.write(key, slots[0], a, effects);
         }
         if let Some(b) = b {
             self.write(key, slots[1], b, effects);
+        }
+        if let Some(stamps) = stamps {
+            // Others' predictions of meeting them still hold.
+            (0..2).for_each(|party| {
+                self.roster.records[slots[party] as usize].written = stamps[party]
+            });
+            (0..2).for_each(|party| {
+                self.go_on_after_aside(slots[party], slots[1 - party], self.clock)
+            });
+            return outcome;
         }
         for party in 0..2 {
             if written[party] {

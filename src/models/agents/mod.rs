@@ -5,23 +5,25 @@
 //! collision model, and only a manoeuvre or a collision rewrites a flight, so sensors change no
 //! collision.
 
-mod negotiate;
+mod giving_way;
+mod helm;
 mod pilot;
 mod ranges;
 mod report;
 mod role;
 #[cfg(test)]
 mod tests;
+mod traffic;
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 pub(crate) use report::{AgentTally, Note, Report, SensorTally};
 pub(crate) use role::{Role, Roles};
 
-use serde::{Deserialize, Serialize};
-
+use super::conflicts::Conduct;
 use super::{Ball, Collisions};
 use crate::kernel::memory::prefetch;
 use crate::kernel::{Key, Outcome};
@@ -70,29 +72,32 @@ pub(crate) struct Agents<const D: usize> {
     space: Space<D>,
     seed: u64,
     roles: Roles,
-    /// For each role, the furthest at which it senses or negotiates.
+    /// For each role, the furthest at which it senses, touches or negotiates.
     reaches: Vec<f64>,
-    /// Whether some mover's corridor has no horizon, so that all are too long for the cells.
+    /// Whether corridors are found by their covers, and not through the cells.
     has_long_corridors: bool,
 }
 
 impl<const D: usize> Agents<D> {
     pub fn new(collisions: Collisions<D>, space: Space<D>, seed: u64, roles: Roles) -> Self {
-        let filers = roles.list.iter().filter(|role| role.movement.is_some());
-        let spans = filers.filter_map(|role| role.conduct.as_ref()).map(|conduct| {
-            conduct.horizon.map_or(f64::INFINITY, |length| length + conduct.width.after(length))
-        });
-        // Each of two movers may be at the far end of its corridor from where they intersect.
-        let negotiating = 2.0 * spans.fold(0.0, f64::max);
-        let has_long_corridors = negotiating == f64::INFINITY;
-        let reach = |role: &Role| {
-            let apart = match &role.conduct {
-                Some(_) if role.movement.is_some() && !has_long_corridors => negotiating,
-                Some(conduct) => 2.0 * conduct.width.corridor,
-                None => 0.0,
-            };
-            role.sensors.iter().map(|sensor| sensor.range).fold(apart, f64::max)
+        let own_reach = |role: &Role| {
+            let apart = role.conduct.as_ref().map_or(0.0, |conduct| conduct.width.corridor);
+            let ranges = role.sensors.iter().map(|sensor| sensor.range);
+            ranges.fold(2.0 * apart.max(role.largest_radius), f64::max)
         };
+        let files = |role: &Role| role.movement.is_some() && role.conduct.is_some();
+        let (mut span, mut furthest) = (0.0f64, 0.0f64);
+        for role in roles.list.iter().filter(|role| files(role)) {
+            let Some(Conduct { horizon, width, .. }) = role.conduct else { continue };
+            span = span.max(horizon.map_or(f64::INFINITY, |length| length + width.after(length)));
+            furthest = furthest.max(own_reach(role));
+        }
+        // Each of two movers may be at the far end of its corridor from where they intersect. They must
+        // all have one reach to be sure of seeing each other, unless all have covers.
+        let has_long_corridors = span == f64::INFINITY || furthest > 4.0 * span;
+        let shared = furthest.max(2.0 * span);
+        let reach =
+            |role| if files(role) && !has_long_corridors { shared } else { own_reach(role) };
         let reaches = roles.list.iter().map(reach).collect();
         Self { collisions, space, seed, roles, reaches, has_long_corridors }
     }
@@ -162,7 +167,12 @@ impl<const D: usize> Model<D> for Agents<D> {
 
     #[inline]
     fn reach(&self, body: View<D>) -> f64 {
-        self.reaches[body.state.role as usize].max(2.0 * body.flight.radius)
+        self.reaches[body.state.role as usize]
+    }
+
+    #[inline(always)]
+    fn is_aside(key: Key) -> bool {
+        key.kind() >= RANGE
     }
 
     fn follows_points(&self) -> bool {
@@ -172,7 +182,7 @@ impl<const D: usize> Model<D> for Agents<D> {
     fn cover(&self, body: View<D>) -> Option<Vec<Capsule<D>>> {
         let has_cover = self.has_long_corridors || body.state.pilot.is_none();
         let width = self.role(body).conduct.as_ref().filter(|_| has_cover)?.width;
-        Some(negotiate::cover(body, width))
+        Some(traffic::cover(body, width))
     }
 
     #[inline]
@@ -181,7 +191,7 @@ impl<const D: usize> Model<D> for Agents<D> {
             Some(pilot) => {
                 let Agent { due, is_summoned, .. } = *body.state;
                 let due = (due < f64::INFINITY).then(|| body.key_at(due, MANOEUVRE, 0));
-                sooner(due, is_summoned.then(|| Some(pilot.summons?.0)).flatten(), |&key| key)
+                sooner(due, is_summoned.then(|| Some(pilot.summons?.key)).flatten(), |&key| key)
             }
             None => self.collisions.next_solo(ball_of(body), span),
         }

@@ -10,6 +10,7 @@ use crate::models::sensing::{Environment, Sensor};
 #[derive(Clone)]
 pub(crate) struct Role {
     pub bodies: Range<u32>,
+    pub largest_radius: f64,
     pub movement: Option<Movement>,
     pub sensors: Vec<Sensor>,
     /// A body that has this and no movement is a zone: others keep out of its way.

@@ -66,6 +66,8 @@ impl<const D: usize> Case<D> {
             number if is_exact => number.round(),
             number => number,
         };
+        // The longer makes crowds, whose bodies keep agendas.
+        let usual_range = [3.2, 6.4f64.min(0.49 * size - 0.5)][usize::from(seed % 4 == 1)];
         let horizon = pick(random, &[None, Some(1.0), Some(2.0)]);
         let (has_corridors, has_listeners) = (random.random_bool(0.5), random.random_bool(0.5));
         let (mut particles, mut roles) = (Vec::new(), Vec::new());
@@ -101,7 +103,7 @@ impl<const D: usize> Case<D> {
             let start = pick(random, &[0.0, 0.0, 1.0]);
             let mut sensors = Vec::new();
             for index in 0..pick(random, &[0, 1, 1, 2]) {
-                let longest = if id % 23 == 1 { 0.49 * size - 0.5 } else { 3.2 };
+                let longest = if id % 23 == 1 { 0.49 * size - 0.5 } else { usual_range };
                 let range = number(random, 0.7 * longest, longest);
                 let sees = random.random_bool(0.2).then(|| (0..count as u32).step_by(2).collect());
                 sensors.push(Sensor { index, number: 0, range, mediator: mediator(random), sees });
@@ -116,7 +118,14 @@ impl<const D: usize> Case<D> {
                 });
             let movement = moves.then_some(Movement { manager, kinematics, start, stagger: 0.0 });
             let bodies = id as u32..id as u32 + 1;
-            roles.push(Role { bodies, movement, sensors, conduct, signature: 1.0 });
+            roles.push(Role {
+                bodies,
+                largest_radius: radius,
+                movement,
+                sensors,
+                conduct,
+                signature: 1.0,
+            });
         }
         Self { space, particles, roles }
     }
@@ -229,7 +238,9 @@ fn sensors_change_no_collision() {
     for seed in seeds(0..9) {
         let mut case = Case::<2>::new(seed, 60);
         case.particles.iter_mut().for_each(|particle| particle.radius = 1.0);
-        case.roles.iter_mut().for_each(|role| (role.movement, role.conduct) = (None, None));
+        case.roles.iter_mut().for_each(|role| {
+            (role.movement, role.conduct, role.largest_radius) = (None, None, 1.0)
+        });
         let (model, bodies) = case.start();
         let run = trials::Run { model: &model, space: case.space, bodies: &bodies, hear: |_| () };
         let sensed = run.sequentially(3000).events.into_iter().map(|event| event.0);

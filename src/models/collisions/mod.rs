@@ -55,6 +55,8 @@ pub(crate) struct Collisions<const D: usize> {
     /// What the box's size adds to a body's stride.
     box_stride: f64,
     streak_limit: u32,
+    /// The greatest speed at the start, or that heat gives.
+    fastest: f64,
     virial: Virial,
 }
 
@@ -125,6 +127,7 @@ impl<const D: usize> Collisions<D> {
                 * closed
                     .map(|axis| space.origin[axis].abs().max(space.size[axis] / 2.0))
                     .fold(0.0, f64::max),
+            fastest: fastest_squared.sqrt(),
             streak_limit: Key::depth_limit(particles.len()),
             // No impulse exceeds twice the momentum of the heaviest body with all the energy.
             virial: Virial::new(

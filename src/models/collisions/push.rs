@@ -5,6 +5,11 @@ use crate::kernel::{Key, Outcome};
 use crate::sector::{Body, Meeting, Model, Written};
 use crate::space::{Contact, Vector};
 
+/// A body that is being crushed bounces ever faster in an ever smaller gap, without end. It is taken to
+/// be jammed at this many times the speed of anything else, with under one part in this of its
+/// diameter to move in.
+const CRUSHED: f64 = 1000.0;
+
 impl<const D: usize> Collisions<D> {
     /// Does as `meet`, but only the body with the index `free` gives way, and only it is written.
     pub fn push(
@@ -25,7 +30,12 @@ impl<const D: usize> Collisions<D> {
         let closing = |velocity: Vector<D>| apart.dot(velocity - pusher.velocity);
         let restitution = if self.is_elastic(&body, time) { 1.0 } else { self.restitution };
         let diameter = flight.radius + pusher.radius;
-        let jammed = self.is_jammed(&mut body, time, closing(flight.velocity), diameter);
+        let speed = flight.velocity.norm();
+        let is_crushed = speed > CRUSHED * self.fastest.max(pusher.velocity.norm())
+            && pusher.velocity != Vector::ZERO
+            && CRUSHED * speed * (time - body.flight.departure) < diameter;
+        let jammed =
+            self.is_jammed(&mut body, time, closing(flight.velocity), diameter) | is_crushed;
         let mut push =
             -(1.0 + restitution) * closing(flight.velocity).min(0.0) / apart.norm_squared();
         let virial = push * body.state.mass * apart.norm_squared();

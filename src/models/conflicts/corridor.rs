@@ -20,6 +20,13 @@ impl Width {
     }
 }
 
+/// When two movers first come too close, and when they are closest before either ends that leg.
+#[derive(Clone, Copy)]
+pub(crate) struct Clash {
+    pub begins: f64,
+    pub worst: f64,
+}
+
 #[derive(Clone, Copy)]
 pub(crate) struct Corridor<'a, const D: usize> {
     pub course: &'a Course<D>,
@@ -32,10 +39,11 @@ impl<const D: usize> Corridor<'_, D> {
         self.course.legs().map(move |leg| self.capsule(leg))
     }
 
-    /// Whether the two have a point in common, whenever each is there: a potential conflict.
+    /// Whether their present moves have a point in common, whenever each is there: a potential
+    /// conflict.
     pub fn intersects(self, other: Self, space: &Space<D>) -> bool {
-        self.course.legs().any(|mine| {
-            other.course.legs().any(|theirs| {
+        self.present_legs().any(|mine| {
+            other.present_legs().any(|theirs| {
                 let ([low, high], [their_low, their_high]) =
                     (self.capsule(mine).corners(), other.capsule(theirs).corners());
                 shifts(space, low - their_high, high - their_low).any(|shift| {
@@ -47,9 +55,8 @@ impl<const D: usize> Corridor<'_, D> {
         })
     }
 
-    /// When, from `now` on, the two first come too close, which is a true conflict; and when they
-    /// are closest before either ends that leg.
-    pub fn first_conflict(self, other: Self, space: &Space<D>, now: f64) -> Option<[f64; 2]> {
+    /// Their first true conflict from `now` on.
+    pub fn first_conflict(self, other: Self, space: &Space<D>, now: f64) -> Option<Clash> {
         let (mine, theirs) = (self.course.knots(), other.course.knots());
         let mut legs = [self.course.knot_before(now), other.course.knot_before(now)];
         let mut time = now;
@@ -57,12 +64,31 @@ impl<const D: usize> Corridor<'_, D> {
             let ends = [mine.get(legs[0] + 1)?.time, theirs.get(legs[1] + 1)?.time];
             let until = ends[0].min(ends[1]);
             let (a, b) = (mine[legs[0]].at(time), theirs[legs[1]].at(time));
-            if let Some(delays) = self.too_close(a, other, b, until - time, space) {
-                return Some(delays.map(|delay| time + delay));
+            if let Some(Clash { begins, worst }) = self.too_close(a, other, b, until - time, space)
+            {
+                return Some(Clash { begins: time + begins, worst: time + worst });
             }
             legs = [0, 1].map(|party| legs[party] + usize::from(ends[party] == until));
             time = until;
         }
+    }
+
+    /// About when two that are too close `now` have parted, to within `step`; or when the other's course
+    /// ends. It is `None` if they never part.
+    pub fn parting(self, other: Self, space: &Space<D>, [now, step]: [f64; 2]) -> Option<f64> {
+        let is_close =
+            |time| self.first_conflict(other, space, time).is_some_and(|it| it.begins == time);
+        let mut times = (0..40).map(|doubling| now + step * libm::exp2(doubling.into()));
+        let (mut close, mut apart) = (now, times.find(|&time| !is_close(time))?);
+        while apart - close > step / 8.0 && close.next_up() < apart {
+            let middle = (close + apart) / 2.0;
+            *(if is_close(middle) { &mut close } else { &mut apart }) = middle;
+        }
+        Some(apart)
+    }
+
+    fn present_legs(self) -> impl Iterator<Item = Leg<D>> {
+        self.course.legs().take_while(move |leg| leg[0].time < self.course.arrival_time())
     }
 
     fn capsule(self, leg: Leg<D>) -> Capsule<D> {
@@ -71,7 +97,7 @@ impl<const D: usize> Corridor<'_, D> {
 
     fn leg_intersects(self, leg: Leg<D>, ends: [Vector<D>; 2], radii: [f64; 2]) -> bool {
         let (capsule, least) = (self.capsule(leg), self.width.after(leg[0].flown));
-        let distance = distance_between(capsule.ends, ends);
+        let distance = distance_between(capsule.ends, ends) * (1.0 + GRAZE);
         if distance < least + radii[0] || distance >= capsule.radius + radii[1] {
             return distance < least + radii[0];
         }
@@ -95,7 +121,7 @@ impl<const D: usize> Corridor<'_, D> {
         b: Knot<D>,
         span: f64,
         space: &Space<D>,
-    ) -> Option<[f64; 2]> {
+    ) -> Option<Clash> {
         let (apart, velocity) = (a.position - b.position, a.velocity - b.velocity);
         let room = self.width.after(a.flown) + other.width.after(b.flown);
         let growth =
@@ -109,7 +135,9 @@ impl<const D: usize> Corridor<'_, D> {
             let (gap, closing) =
                 (apart.norm_squared() - room * room, apart.dot(velocity) - room * growth);
             let bend = velocity.norm_squared() - growth * growth;
-            let discriminant = closing * closing - bend * gap;
+            // This is closing² - bend·gap, in a form that does not cancel over long legs.
+            let discriminant =
+                (velocity * room - apart * growth).norm_squared() - apart.cross_squared(velocity);
             let begins = match gap < -GRAZE * room * room {
                 true => 0.0,
                 false if discriminant <= GRAZE * room * room * bend.abs() => return None,
@@ -118,9 +146,9 @@ impl<const D: usize> Corridor<'_, D> {
                     .map(|divisor| gap.max(0.0) / divisor)?,
             };
             let closest = -apart.dot(velocity) / velocity.norm_squared();
-            (begins < span).then(|| [begins, closest.max(begins).min(span)])
+            (begins < span).then(|| Clash { begins, worst: closest.max(begins).min(span) })
         };
-        shifts(space, low, high).filter_map(conflict).min_by(|a, b| a[0].total_cmp(&b[0]))
+        shifts(space, low, high).filter_map(conflict).min_by(|a, b| a.begins.total_cmp(&b.begins))
     }
 }
 
@@ -220,7 +248,7 @@ mod tests {
                 assert!(verdict == (room < 0.0) || (0.0..0.1).contains(&room), "case {case}");
                 found[test][usize::from(verdict)] += 1;
             }
-            if let Some([begins, _]) = conflict.filter(|times| times[0] > 0.0) {
+            if let Some(Clash { begins, .. }) = conflict.filter(|clash| clash.begins > 0.0) {
                 assert!(room(begins, begins).abs() < 1e-9);
             }
         }

@@ -33,6 +33,11 @@ pub(crate) type Leg<const D: usize> = [Knot<D>; 2];
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Course<const D: usize> {
     knots: Vec<Knot<D>>,
+    /// The velocity that it begins with, which its first leg's need not be.
+    entry: Vector<D>,
+    /// Where the present move ends, with the velocity on arriving. What follows is only an intention.
+    arrival: Option<Knot<D>>,
+    is_cut: bool,
 }
 
 impl<const D: usize> Course<D> {
@@ -40,7 +45,7 @@ impl<const D: usize> Course<D> {
     pub fn from(start: Knot<D>) -> Self {
         let mut knots = Vec::with_capacity(2);
         knots.push(Knot { flown: 0.0, ..start });
-        Self { knots }
+        Self { knots, entry: start.velocity, arrival: None, is_cut: false }
     }
 
     pub fn knots(&self) -> &[Knot<D>] {
@@ -62,6 +67,33 @@ impl<const D: usize> Course<D> {
 
     pub fn at(&self, time: f64) -> Knot<D> {
         self.knots[self.knot_before(time)].at(time)
+    }
+
+    /// The same with the velocity from which a change of course at `time` sets out.
+    pub fn reaching(&self, time: f64) -> Knot<D> {
+        match self.arrival {
+            Some(arrival) if arrival.time == time => arrival,
+            _ if self.knots[0].time == time => Knot { velocity: self.entry, ..self.knots[0] },
+            _ => self.at(time),
+        }
+    }
+
+    /// Where the present move ends, if the course goes that far.
+    pub fn arrival(&self) -> Option<Knot<D>> {
+        self.arrival
+    }
+
+    pub fn arrival_time(&self) -> f64 {
+        self.arrival.map_or(f64::INFINITY, |arrival| arrival.time)
+    }
+
+    pub fn is_cut(&self) -> bool {
+        self.is_cut
+    }
+
+    /// Marks its present end as that of the move.
+    pub fn arrive(&mut self) -> Knot<D> {
+        *self.arrival.insert(self.end())
     }
 
     /// Adds a leg at this velocity that ends at `position`, so much later.
@@ -94,10 +126,14 @@ impl<const D: usize> Course<D> {
         Some(time.max(from.time.next_up()).min(to.time))
     }
 
-    /// Drops what comes after `time`, which is after its start.
-    pub fn cut_at(&mut self, time: f64) {
+    /// Drops what comes after so much length, and says whether there was any.
+    pub fn cut_after(&mut self, length: f64) -> bool {
+        let Some(time) = self.time_to_fly(length) else { return false };
         let end = self.at(time);
         self.knots.retain(|knot| knot.time < time);
         self.knots.push(end);
+        self.arrival = self.arrival.filter(|arrival| arrival.time <= time);
+        self.is_cut = true;
+        true
     }
 }

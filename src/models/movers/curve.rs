@@ -6,7 +6,7 @@
 
 use std::f64::consts::TAU;
 
-use super::Course;
+use super::{Course, Goal};
 use crate::space::Vector;
 
 /// The most chords for one stretch of a curve. A scenario's least tolerance stays under this.
@@ -32,6 +32,11 @@ impl Kinematics {
     pub fn scales(&self) -> impl Iterator<Item = f64> {
         let radius = self.turn_rate.map(|rate| self.speed / rate);
         radius.into_iter().chain(self.acceleration.map(|it| self.speed * self.speed / (2.0 * it)))
+    }
+
+    /// Extends a course by a move.
+    pub fn make<const D: usize>(&self, course: &mut Course<D>, goal: Goal) {
+        self.go(course, Vector::of(goal.point), goal.speed.unwrap_or(self.speed), goal.run_out);
     }
 
     /// Extends a course to `goal` at up to `speed`, so that it could stop within `run_out` beyond.

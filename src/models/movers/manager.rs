@@ -52,7 +52,8 @@ pub trait Manager: Send + Sync + 'static {
     /// Whether it hears of its mover's contacts.
     const LISTENS: bool = false;
 
-    /// What to do at the mover's start time, and after each move or wait has ended.
+    /// What to do at the mover's start time, and after each move or wait has ended. A mover that keeps
+    /// a corridor also asks this in advance, with a copy of the memory, to see where it will go on.
     fn next_move(&self, memory: &mut Self::Memory, mover: &mut Mover) -> Order;
 
     /// One of the mover's sensors has made a contact. An order replaces the present one at once.

@@ -7,8 +7,9 @@
 
 use crate::space::{Flight, Vector};
 
-/// The rim's half thickness, as a share of the lengths that the distance is computed from.
-const ROUNDING: f64 = 16.0 * f64::EPSILON;
+/// The rim's half thickness, as a share of the lengths that the distance is computed from. It
+/// allows for the times of two patrols that drift apart by rounding over thousands of legs.
+const ROUNDING: f64 = 512.0 * f64::EPSILON;
 
 /// How a second body moves as a first one sees it.
 #[derive(Clone, Copy)]
@@ -91,10 +92,13 @@ impl<const D: usize> Pass<D> {
     /// Whether a crossing of the rim at `time` is, but for rounding, at a `manoeuvre` that follows.
     #[inline]
     pub fn coincides(&self, range: Range, time: f64, manoeuvre: f64) -> bool {
-        (self.time < time && time <= manoeuvre) && {
+        let wait = manoeuvre - time;
+        let is_on_the_way = || {
             let speed = self.velocity.norm();
-            (manoeuvre - time) * speed <= self.rim(range) + ROUNDING * speed * time
-        }
+            self.time < time && wait * speed <= self.rim(range) + ROUNDING * speed * time
+        };
+        // Two manoeuvres that were meant for one instant may be a few steps of the clock apart.
+        wait >= 0.0 && (wait <= ROUNDING * time || is_on_the_way())
     }
 
     #[inline]

@@ -109,15 +109,15 @@ fn waypoints(table: &Table, radius: f64, context: &mut Context) -> Result<Vec<Tr
 }
 
 fn waypoint(field: &Field, radius: f64, context: &mut Context) -> Result<Triple, Error> {
-    /// A leg is followed through so many periods at most.
-    const MOST_LAPS: f64 = 16.0;
+    /// How many periods outside the box it may lie.
+    const FURTHEST: f64 = 16.0;
     let (point, space) = (context.dimensions.point(field, COMPONENT)?, context.space);
     let Some(size) = space.size else { return Ok(point) };
     for axis in (0..3).filter(|&axis| size[axis] > 0.0) {
         let (fault, inset) = match space.boundary[axis] {
             Boundary::Walls if radius > 0.0 => ("takes the mover beyond a wall", radius),
             Boundary::Walls => ("is beyond a wall", 0.0),
-            Boundary::Periodic => ("is too many periods outside the box", -MOST_LAPS * size[axis]),
+            Boundary::Periodic => ("is too many periods outside the box", -FURTHEST * size[axis]),
             Boundary::Open => continue,
         };
         let (low, high) = (space.origin[axis] + inset, space.origin[axis] + size[axis] - inset);

@@ -73,6 +73,7 @@ impl<'a> Context<'a> {
         for (table, (count, radius)) in tables.iter().zip(members) {
             let role = Role {
                 bodies: first..first + count as u32,
+                largest_radius: radius,
                 movement: table
                     .read("move", |it| movement::read(&it.table()?, radius, &mut self))?,
                 sensors: table
