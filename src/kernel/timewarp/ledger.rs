@@ -10,6 +10,10 @@
 
 use crate::kernel::{Fault, Goal, Key, Observer, Pause};
 
+/// How far ahead of GVT a pause that a process wants is set, in the last round's advance. Workers lead
+/// GVT by a few of those.
+const NOTICE: f64 = 8.0;
+
 /// What a worker, or several together, hand in for a round.
 pub(in crate::kernel) struct Account<R> {
     pub low: Key,
@@ -68,6 +72,7 @@ pub(in crate::kernel) struct Ledger<'a, R> {
     rounds: u64,
     fault: Option<Fault>,
     exhausted: bool,
+    has_called_pause: bool,
 }
 
 impl<'a, R> Ledger<'a, R> {
@@ -97,6 +102,7 @@ impl<'a, R> Ledger<'a, R> {
             rounds: 0,
             fault: None,
             exhausted: false,
+            has_called_pause: false,
         }
     }
 
@@ -132,8 +138,12 @@ impl<'a, R> Ledger<'a, R> {
         let gvt = round.low.max(last.gvt).min(stop);
         if gvt < stop {
             let asked = self.observer.advance(gvt.time(), self.counted).is_break();
-            if asked || (round.wants_pause && gvt > last.gvt) {
+            if asked {
                 stop = gvt;
+            } else if round.wants_pause && gvt > last.gvt && !self.has_called_pause {
+                // A process can wait for its pause, and one that lies ahead of all undoes nothing.
+                let ahead = gvt.time() + NOTICE * (gvt.time() - last.gvt.time());
+                (stop, self.has_called_pause) = (stop.min(gvt.max(Key::start_of(ahead))), true);
             }
         }
         // Every worker knew this stop and has accounted for all before it, and no mail is left.

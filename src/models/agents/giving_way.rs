@@ -135,6 +135,7 @@ impl<'a, N: Neighbours<Agent<D>, D>, const D: usize> Helm<'a, N, D> {
         let Some(conduct) = self.conduct() else { return Default::default() };
         let (mine, now) = (Corridor { course, width: conduct.width }, self.here.time);
         let (mut potential, mut later) = (0, Vec::new());
+        let has_counted = self.body.state.is_in_the_way();
         let conflicts = self.conflicts_of(course, |conflict, theirs| {
             let (theirs, space) = (theirs.corridor(), &self.model.space);
             let until = course.arrival_time().min(theirs.course.arrival_time());
@@ -144,7 +145,9 @@ impl<'a, N: Neighbours<Agent<D>, D>, const D: usize> Helm<'a, N, D> {
         });
         let (unseen, conflicts): (Vec<_>, _) =
             conflicts.into_iter().partition(|conflict| later.contains(&conflict.other));
-        self.note_conflicts(potential, &conflicts);
+        // One that is already under way was counted when it was foreseen.
+        let new = conflicts.iter().filter(|conflict| conflict.time > now || !has_counted);
+        self.note_conflicts(potential, &new.copied().collect::<Vec<_>>());
         (conflicts, unseen)
     }
 

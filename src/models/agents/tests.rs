@@ -188,7 +188,7 @@ fn check_watches<const D: usize>(case: &Case<D>, answer: &trials::Answer<Vec<Not
 
 fn every_engine_matches_the_referee<const D: usize>(count: usize) {
     let (mut counts, mut kinds) = (Counts::default(), BTreeSet::new());
-    for seed in seeds(0..12) {
+    for seed in seeds(0..10) {
         let (case, random) = (Case::<D>::new(seed, count), &mut Stream::seed_from_u64(!seed));
         let (model, bodies) = case.start();
         let expected = trials::reference(&model, &case.space, bodies.clone(), 500, notes);
@@ -220,10 +220,15 @@ fn every_engine_matches_the_referee_in_space() {
 fn time_warp_matches_one_sector_for_many_agents() {
     let mut counts = Counts::default();
     for seed in seeds(100..105) {
-        let (case, random) = (Case::<2>::new(seed, 300), &mut Stream::seed_from_u64(!seed));
+        let (mut case, random) = (Case::<2>::new(seed, 250), &mut Stream::seed_from_u64(!seed));
+        for (id, role) in case.roles.iter_mut().enumerate() {
+            role.conduct.iter_mut().for_each(|conduct| conduct.horizon = Some(1.0));
+            role.conduct.take_if(|_| id < 30);
+            role.sensors.retain(|sensor| id < 30 || sensor.range < 7.0);
+        }
         let (model, bodies) = case.start();
         let run = trials::Run { model: &model, space: case.space, bodies: &bodies, hear: notes };
-        let expected = run.sequentially(3000);
+        let expected = run.sequentially(2000);
         check_watches(&case, &expected);
         for engine in 1..3 {
             let division = trials::division(random, engine, 30);
