@@ -40,7 +40,12 @@ impl<const D: usize> Simulation<'_, D> {
         rule: Overlap,
     ) -> Result<Option<Id>, ModelError> {
         self.refresh()?;
-        let body = self.born(&object.erased(), 0)?;
+        let object = object.erased();
+        let body = match rule {
+            Overlap::Refuse => self.born_if_within(&object, 0)?,
+            _ => Some(self.born(&object, 0)?),
+        };
+        let Some(body) = body else { return Ok(None) };
         let in_the_way =
             if rule == Overlap::Allow { Vec::new() } else { self.overlapped_by(&body) };
         if rule == Overlap::Refuse && !in_the_way.is_empty() {
@@ -110,6 +115,18 @@ impl<const D: usize> Simulation<'_, D> {
 
     /// The body of an object that is created after so many others at once.
     fn born(&self, placement: &Placement<(), D>, rank: usize) -> Result<Body<D>, ModelError> {
+        let body = self.born_if_within(placement, rank)?;
+        demand(body.is_some(), "an active object must lie within the walls")
+            .map_err(|mistake| mistake.at(self.now(), placement.selector.name()))?;
+        Ok(body.expect("what was demanded"))
+    }
+
+    /// The same, or none if a wall is in the way.
+    fn born_if_within(
+        &self,
+        placement: &Placement<(), D>,
+        rank: usize,
+    ) -> Result<Option<Body<D>>, ModelError> {
         let (now, space) = (self.now(), &self.catalogue.space);
         let blame = |mistake: Mistake| mistake.at(now, placement.selector.name());
         let id = u64::from(self.census.next_id) + rank as u64;
@@ -124,11 +141,12 @@ impl<const D: usize> Simulation<'_, D> {
             })
         };
         let fits = (0..D).all(|axis| space.boundary[axis] != Boundary::Walls || is_inside(axis));
-        demand(fits || !object.class().is_active, "an active object must lie within the walls")
-            .map_err(blame)?;
+        if !fits && object.class().is_active {
+            return Ok(None);
+        }
         let before = Before { links: &[], velocity: object.velocity() };
         self.physics.settle(&mut object, before, Activity::MAIN)?;
-        Ok(object.into_body(self.depth()))
+        Ok(Some(object.into_body(self.depth())))
     }
 
     fn overlapped_by(&self, body: &Body<D>) -> Vec<u32> {

@@ -48,6 +48,16 @@ fn creation_replaces_ignores_or_yields_to_what_it_overlaps() {
 }
 
 #[test]
+fn a_wall_leaves_no_room_for_a_birth() {
+    let mut simulation =
+        crate::modelling::Simulation::planar([10.0; 2], crate::modelling::Boundary::Walls);
+    let disk = simulation.class(disk("disk"));
+    assert_eq!(simulation.create(disk.at([9.9, 5.0]), Overlap::Refuse).unwrap(), None);
+    assert!(simulation.create(disk.at([9.0, 5.0]), Overlap::Refuse).unwrap().is_some());
+    assert!(simulation.create(disk.at([9.9, 2.0]), Overlap::Allow).is_err());
+}
+
+#[test]
 fn objects_are_born_and_die_during_a_run() {
     for overlap in [Overlap::Refuse, Overlap::Replace] {
         let ran = alike(square, |simulation| {

@@ -283,6 +283,7 @@ fn what_cannot_be_run_is_refused_with_its_place_and_a_mend() {
         (&["collisions.wall_temperature.y_min=1"], "no such wall"),
         (&["thermostat.rate=1"], "has no `temperature`"),
         (&["thermostat={ temperature = 1, rate = 1e20 }"], "never reach"),
+        (&["group.0={ count = 1, place = 'attractor', spread = 1e-20 }"], "never reach"),
         (&["thermostat={ temperature = 1e100, rate = 1 }", "body.0.mass=1e-9"], "thermal speed"),
     ] {
         let error = attempt(text, overrides).err().unwrap_or_else(|| panic!("{overrides:?} ran"));

@@ -77,7 +77,7 @@ pub(super) fn read(
     }
     let space = space::read(&space_table, &mut dimensions, &singles, &groups, notes)?;
     for (table, group) in group_tables.iter().zip(&groups) {
-        clusters::check_group(table, group, &space)?;
+        clusters::check_group(table, group, &space, run.until)?;
     }
     let masses = mass_range(&singles, &groups);
     let surroundings = Box::new(surroundings::read(root, &drafts, (&space, count), masses, run)?);

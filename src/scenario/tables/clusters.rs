@@ -4,7 +4,7 @@ use super::space::Dimensions;
 use crate::Error;
 use crate::error::figure;
 use crate::scenario::document::Table;
-use crate::scenario::limits::{COMPONENT, LENGTH};
+use crate::scenario::limits::{COMPONENT, LENGTH, RESOLUTION};
 use crate::scenario::settings::{
     ClusterSettings, Group, Members, Placement, SpaceSettings, Triple,
 };
@@ -36,12 +36,23 @@ pub(super) fn read(
     Ok(())
 }
 
-/// Refuses a group whose centre is outside the box that bounds its placement.
+/// Refuses a group whose centre is outside the box that bounds its placement, or whose attractor
+/// turns it so often that time would not advance.
 pub(super) fn check_group(
     table: &Table,
     group: &Group,
     space: &SpaceSettings,
+    until: Option<f64>,
 ) -> Result<(), Error> {
+    let spread = group.clusters().filter(|it| it.attracts).and_then(|it| it.spread);
+    let flown = until.map_or(0.0, |until| until * (group.temperature / group.mass).sqrt());
+    if let Some(field) =
+        table.get("spread").filter(|_| spread.is_some_and(|it| it < RESOLUTION * flown))
+    {
+        return Err(field
+            .refuse("is so narrow that time would never reach run.until")
+            .mend("widen it, lower the temperature, or use place = \"cluster\""));
+    }
     let centre = group.clusters().and_then(|clusters| clusters.centre);
     centre.map_or(Ok(()), |centre| check_centre(table, centre, space, |_| true))
 }
