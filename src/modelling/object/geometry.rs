@@ -112,7 +112,8 @@ impl<T, const D: usize> Object<'_, T, D> {
     }
 
     /// Bounces two that touch off each other, smoothly and by their masses. A passive object does
-    /// not give way. A `restitution` of 1 keeps the energy.
+    /// not give way. A `restitution` of 1 keeps the energy; with much less, a crowd can collapse
+    /// into a [jam](Mistake::Jam).
     #[inline]
     pub fn collide<U>(&mut self, other: &mut Object<U, D>, restitution: f64) {
         let lightness = [self.class(), other.class()].map(|it| f64::from(it.is_active) / it.mass);
@@ -149,7 +150,7 @@ impl<T, const D: usize> Object<'_, T, D> {
     }
 
     /// The parts that are striking each other now, and the normal there.
-    #[inline]
+    #[inline(always)]
     fn touch<U>(&self, other: &Object<U, D>) -> Option<(Parts, Vector<D>)> {
         let (wait, normal, parts) = self.first_strike(other)?;
         let (early, speed) =
@@ -157,7 +158,7 @@ impl<T, const D: usize> Object<'_, T, D> {
         (early * speed <= TOUCHING * self.catalogue.scale()).then_some((parts, normal))
     }
 
-    #[inline]
+    #[inline(always)]
     fn first_strike<U>(&self, other: &Object<U, D>) -> Option<(f64, Vector<D>, Parts)> {
         let strike = |parts| self.strike(other, parts).map(|(wait, normal)| (wait, normal, parts));
         if self.are_balls(other) {
@@ -167,7 +168,7 @@ impl<T, const D: usize> Object<'_, T, D> {
     }
 
     /// How long until two parts touch, and the normal if that is now.
-    #[inline]
+    #[inline(always)]
     fn strike<U>(&self, other: &Object<U, D>, parts: Parts) -> Option<(f64, Vector<D>)> {
         let motion = self.motion(other);
         if self.are_balls(other) {

@@ -50,7 +50,7 @@ pub(super) struct Orders {
 }
 
 impl<'w, const D: usize> Object<'w, Unknown, D> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn new(catalogue: &'w Catalogue<D>, body: BodyRef<'w, D>) -> Self {
         let (flight, state) = (body.flight, Cow::Borrowed(body.state));
         Self { flight, state, orders: None, id: body.id, catalogue, data: PhantomData }
@@ -63,13 +63,13 @@ impl<'w, const D: usize> Object<'w, Unknown, D> {
         Self { flight, state, orders: None, id: body.id, catalogue, data: PhantomData }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn into_body(self, depth: u32) -> Body<D> {
         Body { flight: self.flight, state: self.state.into_owned(), id: self.id, depth }
     }
 
     /// Lends it to a closure that knows its type.
-    #[inline]
+    #[inline(always)]
     pub(super) fn lend<T, R>(&mut self, borrower: impl FnOnce(&mut Object<'w, T, D>) -> R) -> R {
         let state = std::mem::take(&mut self.state);
         let mut lent = Self { state, orders: self.orders.take(), ..*self }.cast();
@@ -149,7 +149,7 @@ impl<'w, T, const D: usize> Object<'w, T, D> {
         self.state.to_mut().extra_mut().is_gone = true;
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn view<U>(&self) -> Object<'_, U, D> {
         Object::new(
             self.catalogue,
@@ -158,7 +158,7 @@ impl<'w, T, const D: usize> Object<'w, T, D> {
         .cast()
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn cast<U>(self) -> Object<'w, U, D> {
         let Self { flight, state, orders, id, catalogue, .. } = self;
         Object { flight, state, orders, id, catalogue, data: PhantomData }

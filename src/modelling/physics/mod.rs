@@ -63,14 +63,14 @@ impl<const D: usize> Physics<D> {
     }
 
     /// Counts an event with one of the objects that it changes.
-    #[inline]
+    #[inline(always)]
     fn begin(&self, object: &mut Object<Unknown, D>) -> Event<D> {
         object.state.to_mut().count_event();
         Event::new(self.catalogue.seed, object.id(), object.state.events())
     }
 
     /// What is told of an event. `before` is called only if there is something to tell.
-    #[inline]
+    #[inline(always)]
     fn outcome<const N: usize>(
         &self,
         label: Label,
@@ -90,7 +90,7 @@ impl<const D: usize> Physics<D> {
 
 /// The body that an event leaves. One that is gone stands still and does nothing more, which also
 /// keeps a mistake from being made again and again until it commits.
-#[inline]
+#[inline(always)]
 fn written<const D: usize>(mut object: Object<Unknown, D>, key: Key, failed: bool) -> Body<D> {
     if failed || object.state.is_gone() {
         object.delete();
@@ -124,7 +124,7 @@ impl<const D: usize> Model<D> for Physics<D> {
             .then(|| vec![Capsule::EVERYWHERE])
     }
 
-    #[inline]
+    #[inline(always)]
     fn next_solo(&self, body: BodyRef<D>, _: [f64; 2]) -> Option<Key> {
         self.predict_solo(body)
     }

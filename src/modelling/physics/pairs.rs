@@ -25,7 +25,7 @@ struct Detail<const D: usize> {
 
 impl<const D: usize> Detail<D> {
     /// Under the partner's id come the link (19 bits), the fault, and 4 bits for each axis.
-    #[inline]
+    #[inline(always)]
     fn packed(self, partner: u32) -> u64 {
         let boxes = (0..D).map(|axis| ((self.boxes[axis] + 8.0) as u64 & 15) << (4 * axis));
         u64::from(partner) << 32
@@ -43,7 +43,7 @@ impl<const D: usize> Detail<D> {
 }
 
 impl<const D: usize> Physics<D> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn predict_pair(
         &self,
         bodies: [BodyRef<D>; 2],
@@ -159,7 +159,7 @@ impl<const D: usize> Physics<D> {
     }
 
     /// The two when either last changed. With no image, one of them has no place.
-    #[inline]
+    #[inline(always)]
     fn as_last_changed<'w>(
         &'w self,
         bodies: [BodyRef<'w, D>; 2],
@@ -172,7 +172,7 @@ impl<const D: usize> Physics<D> {
 
     /// Both flights from inside the box at `time`, and what the second's image is called then. So a
     /// prediction sees the very numbers that the interaction before it saw.
-    #[inline]
+    #[inline(always)]
     fn wrapped(
         &self,
         [a, b]: [BodyRef<D>; 2],
@@ -190,7 +190,7 @@ impl<const D: usize> Physics<D> {
         (flights, per_axis(|axis| image[axis] + laps(axis)))
     }
 
-    #[inline]
+    #[inline(always)]
     fn objects<'w>(
         &'w self,
         [a, b]: [BodyRef<'w, D>; 2],
@@ -205,7 +205,7 @@ impl<const D: usize> Physics<D> {
 }
 
 /// The time that a prediction gives, or infinity.
-#[inline]
+#[inline(always)]
 fn ask<const D: usize>(
     link: &PairLink<D>,
     objects: &[Object<Unknown, D>; 2],

@@ -38,7 +38,7 @@ impl<'p, const D: usize> Before<'p, D> {
 }
 
 impl<const D: usize> Physics<D> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn predict_solo(&self, body: BodyRef<D>) -> Option<Key> {
         if body.state.is_gone() {
             return None;
@@ -92,7 +92,7 @@ impl<const D: usize> Physics<D> {
 
     /// Ends an event of an activity for an object that it changed: makes the unary predictions that
     /// are owed, and tests the conditions.
-    #[inline]
+    #[inline(always)]
     pub fn settle(
         &self,
         object: &mut Object<Unknown, D>,
@@ -109,19 +109,28 @@ impl<const D: usize> Physics<D> {
         if is_plain && !outruns_clock {
             return Ok(());
         }
+        self.keep_agenda(object, before, activity, outruns_clock)
+            .map_err(|mistake| mistake.at(object.now(), class.name))
+    }
+
+    fn keep_agenda(
+        &self,
+        object: &mut Object<Unknown, D>,
+        before: Before<D>,
+        activity: Activity,
+        outruns_clock: bool,
+    ) -> Result<(), Mistake> {
         let mut orders = object.orders.take().unwrap_or_default();
-        let settled = orders.mistake.take().map_or(Ok(()), Err).and_then(|()| {
-            demand(!outruns_clock, "an object is too fast for the clock to place its events")?;
-            if object.state.is_gone() {
-                return Ok(());
-            }
-            guarded(|| {
-                self.predict_again(object, before, activity, &orders)?;
-                test_conditions(object);
-                Ok(())
-            })?
-        });
-        settled.map_err(|mistake| mistake.at(object.now(), class.name))
+        orders.mistake.take().map_or(Ok(()), Err)?;
+        demand(!outruns_clock, "an object is too fast for the clock to place its events")?;
+        if object.state.is_gone() {
+            return Ok(());
+        }
+        guarded(|| {
+            self.predict_again(object, before, activity, &orders)?;
+            test_conditions(object);
+            Ok(())
+        })?
     }
 
     fn predict_again(

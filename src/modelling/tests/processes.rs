@@ -49,7 +49,7 @@ fn interactions_go_by_class_and_state_in_the_order_of_connection() {
     let ran = alike(square, |simulation| {
         let disk = gas(simulation, disk("disk").states(2).data([0; 2]));
         simulation.modify(disk, Id(70), |it| it.set_state(1))?;
-        // The baton changes hands, so the second rule finds it with the other.
+        // The second rule is chosen by the states before the event, and sees what the first did.
         simulation.interact("collide", disk.state(1), Class::ANY.state(0), |a, b, _| {
             a.set_state(0);
             b.set_state(1);
