@@ -12,7 +12,21 @@ from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 
-from benchmark import MOST_BYTES, ROOT, SEQUENTIAL, Bench, Fluid, Run, Runner, header, output, rate, ratio, row, start
+from benchmark import (
+    MOST_BYTES,
+    ROOT,
+    SEQUENTIAL,
+    Bench,
+    Fluid,
+    Run,
+    Runner,
+    header,
+    output,
+    rate,
+    ratio,
+    row,
+    start,
+)
 
 BINARY, EXAMPLE = ROOT / "target/release/carom", ROOT / "target/release/examples/hard_disks"
 PACKING = 0.5
