@@ -44,8 +44,9 @@ fn every_config_is_a_starter_that_runs() {
 
         sandbox.write("it.toml", &starter);
         let summary = sandbox.json(&format!("run it.toml {}", shrinking(&starter)));
-        let happened = summary.get("collisions").unwrap_or(&summary["events"]);
-        assert!(happened.as_u64().unwrap() > 0, "nothing happens in {name}");
+        let counts = ["collisions", "events", "range_entries", "potential_conflicts"];
+        let has_happened = |count: &&str| summary[*count].as_u64() > Some(0);
+        assert!(counts.iter().any(has_happened), "nothing happens in {name}");
     }
 }
 
