@@ -13,6 +13,7 @@ mod init;
 mod interrupt;
 mod resume;
 mod run;
+mod schema;
 mod study;
 mod text;
 mod view;
@@ -58,6 +59,8 @@ enum Command {
     /// Answer a question that takes many runs
     #[command(subcommand)]
     Study(study::Study),
+    /// Print the JSON Schema of a scenario, for editors
+    Schema,
     /// Print the script that completes commands and flags in a shell
     Completions(completions::Completions),
 }
@@ -74,6 +77,7 @@ pub fn main() -> ExitCode {
         Command::Compare(command) => command.execute(&mut console),
         Command::Fit(command) => command.execute(&mut console),
         Command::Study(command) => command.execute(&mut console),
+        Command::Schema => schema::execute(&console),
         Command::Completions(command) => command.execute(&mut console),
     };
     match outcome {

@@ -18,6 +18,10 @@ pub(crate) const MOST_SECTORS: u64 = 4096;
 /// On one body.
 pub(super) const MOST_SENSORS: usize = 1000;
 pub(super) const MOST_FRAMES: f64 = 1e6;
+/// Of log-spaced frames.
+pub(super) const MOST_PER_DECADE: u64 = 1000;
+/// Of the radial distribution.
+pub(super) const MOST_BINS: u64 = 100_000;
 /// The latest `until`, and the end of any wait for collisions. Bodies that take longer are so slow
 /// that the squares of their speeds would soon underflow.
 pub(super) const LATEST_TIME: f64 = 1e100;
@@ -35,9 +39,9 @@ pub(super) const BYTES_EACH: u64 = 300;
 /// The values that one kind of quantity may take.
 #[derive(Clone, Copy)]
 pub(crate) struct Bounds {
-    least: f64,
-    most: f64,
-    or_zero: bool,
+    pub least: f64,
+    pub most: f64,
+    pub or_zero: bool,
 }
 
 pub(super) const LENGTH: Bounds = Bounds { least: 1e-50, most: 1e50, or_zero: false };

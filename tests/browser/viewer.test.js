@@ -133,9 +133,10 @@ test("a 3D run orbits, zooms and is coloured three ways, beside its plots", asyn
   });
   await assertChangesPicture(page, "zooming", () => page.mouse.wheel(0, -200));
   await assertChangesPicture(page, "cutting", () => page.fill("#cut", "0.5"));
-  for (const colour of ["speed", "group"]) {
+  for (const colour of ["speed", "sector", "group"]) {
     await assertChangesPicture(page, colour, () => page.selectOption("#colour", colour));
   }
+  await assertChangesPicture(page, "sectors", () => page.click("#sectors"));
   const titles = await page.locator("figcaption b").allTextContents();
   for (const title of [
     "Kinetic energy", "Temperature", "Pressure", "Collision rate", "Pressure by component",

@@ -9,4 +9,5 @@ mod fit;
 mod formats;
 mod measurements;
 mod sandbox;
+mod schema;
 mod viewer;

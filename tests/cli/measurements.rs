@@ -39,7 +39,23 @@ fn mean(values: &[f64]) -> f64 {
 
 #[test]
 fn every_engine_writes_the_same_files_and_measuring_changes_no_result() {
-    let sandbox = Sandbox::with(&format!("{GAS}\nmeasure = {{ from = 0.7, every = 0.25 }}"));
+    assert_the_same_on_every_engine(GAS);
+}
+
+#[test]
+fn so_it_is_among_movers_sensors_obstacles_and_a_thermostat() {
+    assert_the_same_on_every_engine(
+        "space = { size = [40, 40], boundary = ['periodic', 'walls'] }\nrun.until = 3
+         thermostat = { temperature = 2, rate = 0.5 }
+         obstacle = [{ shape = 'circle', centre = [20, 20], radius = 3 }]
+         group = [{ count = 500 }, { count = 5, radius = 0, place = 'random', \
+            move = { kind = 'random_waypoint', speed = 30 }, \
+            sensor = { kind = 'cookie_cutter', range = 6 } }]",
+    );
+}
+
+fn assert_the_same_on_every_engine(scenario: &str) {
+    let sandbox = Sandbox::with(&format!("{scenario}\nmeasure = {{ from = 0.7, every = 0.25 }}"));
     let plain = sandbox.result("run it.toml");
     let flags = asking_for(&KEYS) + " --set output.final=final.csv";
     let engines = [
@@ -47,6 +63,7 @@ fn every_engine_writes_the_same_files_and_measuring_changes_no_result() {
         "--mode sequential --sectors 8",
         "--mode timewarp --threads 2 --sectors 12",
         "--mode timewarp --threads 3 --set run.rollback=sector",
+        "--mode timewarp --threads 2 --sectoring dynamic",
     ];
     for (number, engine) in engines.iter().enumerate() {
         assert_eq!(sandbox.result(&format!("run it.toml --out {number} {engine}{flags}")), plain);
@@ -187,6 +204,16 @@ fn free_points_spread_ballistically_however_often_they_lap_the_box() {
         assert_near(sheet["msd:=1+1"][at], at_first * elapsed * elapsed, 1e-9);
         assert_near(sheet["msd:a \"b\", c"][at], 49.0 * elapsed * elapsed, 1e-9);
     }
+}
+
+#[test]
+fn a_mover_is_displaced_by_its_whole_way_across_a_periodic_face() {
+    let (sandbox, _) = measure(
+        "space.size = [10, 10]\nrun.until = 5\nmeasure.every = 1
+         body = [{ position = [8, 5], move = { kind = 'path', speed = 1, waypoints = [[11, 5], [11, 9]] } }]",
+        &["displacement"],
+    );
+    assert_eq!(columns(&sandbox, "displacement")["msd"], [0.0, 1.0, 4.0, 9.0, 10.0, 13.0]);
 }
 
 #[test]

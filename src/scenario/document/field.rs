@@ -20,11 +20,6 @@ pub(crate) struct Table<'a> {
     entries: &'a [Entry],
 }
 
-/// The refusal of something that the scenario format names but this version cannot run.
-pub(in crate::scenario) fn unsupported(what: &str) -> Error {
-    Error::input(format!("{what} is not supported by this version"))
-}
-
 impl Node {
     /// The top level of the scenario.
     pub fn root(&self) -> Result<Table<'_>, Error> {
@@ -166,8 +161,8 @@ impl<'a> Field<'a> {
         Ok(text)
     }
 
-    /// One of `choices`, in any letter case. `reserved` words are for later versions.
-    pub fn word<T: Copy>(&self, choices: &[(&str, T)], reserved: &[&str]) -> Result<T, Error> {
+    /// One of `choices`, in any letter case.
+    pub fn word<T: Copy>(&self, choices: &[(&str, T)]) -> Result<T, Error> {
         let words: Vec<&str> = choices.iter().map(|choice| choice.0).collect();
         let listed = || words.iter().map(|word| quoted(word)).collect::<Vec<_>>().join(" or ");
         let Value::Text(text) = &self.node.value else {
@@ -176,10 +171,6 @@ impl<'a> Field<'a> {
         let matches = |word: &&str| word.eq_ignore_ascii_case(text.trim());
         if let Some(index) = words.iter().position(matches) {
             return Ok(choices[index].1);
-        }
-        if reserved.iter().any(matches) {
-            let what = format!("{} = {}", self.key, quoted(text));
-            return Err(unsupported(&what).at(self.place()).mend(format!("use {}", listed())));
         }
         Err(self.expected(&listed()).mend(match keys::closest(text, &words) {
             Some(meant) => format!("did you mean {}?", quoted(meant)),

@@ -1,196 +1,11 @@
-//! Every key that a scenario may have, and what to say of any other.
+//! What to say of a key that the format does not have.
 
-use super::unsupported;
+use std::collections::VecDeque;
+
+use super::format::{Form, SCENARIO};
 use crate::Error;
 use crate::error::quoted;
 
-/// The keys of one table.
-struct Keys {
-    /// Empty for the top level.
-    table: &'static str,
-    known: &'static [&'static str],
-    /// Keys that belong to the format but not to this version. They are refused as such.
-    reserved: &'static [&'static str],
-}
-
-const TABLES: &[Keys] = &[
-    Keys {
-        table: "",
-        known: &[
-            "seed",
-            "model",
-            "space",
-            "run",
-            "sectoring",
-            "collisions",
-            "body",
-            "group",
-            "measure",
-            "output",
-            "phold",
-            "environment",
-            "obstacle",
-            "thermostat",
-        ],
-        reserved: &[],
-    },
-    Keys {
-        table: "space",
-        known: &["dimensions", "size", "packing_fraction", "origin", "boundary"],
-        reserved: &[],
-    },
-    Keys {
-        table: "run",
-        known: &["until", "collisions", "mode", "threads", "rollback", "vectors", "pace"],
-        reserved: &[],
-    },
-    Keys {
-        table: "sectoring",
-        known: &["kind", "sectors", "search", "split_above", "merge_below", "centre"],
-        reserved: &[],
-    },
-    Keys {
-        table: "collisions",
-        known: &["restitution", "wall_restitution", "wall_temperature", "contact_time"],
-        reserved: &[],
-    },
-    Keys {
-        table: "body",
-        known: &[
-            "name",
-            "position",
-            "velocity",
-            "radius",
-            "mass",
-            "move",
-            "sensor",
-            "conflict",
-            "signature",
-        ],
-        reserved: &[],
-    },
-    Keys {
-        table: "group",
-        known: &[
-            "name",
-            "count",
-            "file",
-            "frame",
-            "positions",
-            "tile",
-            "radius",
-            "mass",
-            "place",
-            "centre",
-            "spread",
-            "clusters",
-            "drift",
-            "temperature",
-            "move",
-            "sensor",
-            "conflict",
-            "signature",
-        ],
-        reserved: &[],
-    },
-    Keys { table: "measure", known: &["from", "every", "times", "range", "bins"], reserved: &[] },
-    Keys { table: "measure.times", known: &["from", "to", "per_decade"], reserved: &[] },
-    Keys {
-        table: "output",
-        known: &[
-            "directory",
-            "final",
-            "atom_style",
-            "trajectory",
-            "every",
-            "times",
-            "events",
-            "checkpoint",
-            "checkpoint_every",
-            "series",
-            "pressure",
-            "radial_distribution",
-            "displacement",
-            "speeds",
-            "free_times",
-        ],
-        reserved: &[],
-    },
-    Keys { table: "output.times", known: &["from", "to", "per_decade"], reserved: &[] },
-    Keys {
-        table: "phold",
-        known: &["processes", "start_events", "remote", "lookahead", "mean_delay"],
-        reserved: &[],
-    },
-    Keys { table: "body.move", known: MOVE, reserved: &[] },
-    Keys { table: "body.sensor", known: SENSOR, reserved: &[] },
-    Keys { table: "body.conflict", known: CONFLICT, reserved: &[] },
-    Keys { table: "group.move", known: MOVE, reserved: &[] },
-    Keys { table: "group.sensor", known: SENSOR, reserved: &[] },
-    Keys { table: "group.conflict", known: CONFLICT, reserved: &[] },
-    Keys { table: "environment", known: &["visibility", "parameters"], reserved: &[] },
-    Keys {
-        table: "obstacle",
-        known: &[
-            "name",
-            "shape",
-            "centre",
-            "radius",
-            "from",
-            "to",
-            "size",
-            "angle",
-            "axis",
-            "restitution",
-            "temperature",
-            "tile",
-        ],
-        reserved: &[],
-    },
-    Keys { table: "obstacle.tile", known: TILE, reserved: &[] },
-    Keys { table: "group.tile", known: TILE, reserved: &[] },
-    Keys { table: "thermostat", known: &["temperature", "rate"], reserved: &[] },
-    Keys {
-        table: "collisions.wall_temperature",
-        known: &["x_min", "x_max", "y_min", "y_max", "z_min", "z_max"],
-        reserved: &[],
-    },
-];
-const TILE: &[&str] = &["step", "copies", "from", "to"];
-
-const MOVE: &[&str] =
-    &["kind", "speed", "waypoints", "start", "stagger", "acceleration", "turn_rate", "tolerance"];
-const SENSOR: &[&str] = &[
-    "kind",
-    "range",
-    "sees",
-    "interval",
-    "probability",
-    "mean_time",
-    "rates",
-    "file",
-    "mean_hold",
-];
-const CONFLICT: &[&str] = &["corridor", "strategy", "widening", "horizon"];
-
-/// Tables that come in lists.
-pub(super) const REPEATED: &[&str] = &["body", "group", "obstacle"];
-/// Keys whose override stays text, whatever it looks like.
-pub(super) const TEXT_KEYS: &[&str] = &[
-    "name",
-    "file",
-    "directory",
-    "checkpoint",
-    "final",
-    "trajectory",
-    "events",
-    "series",
-    "pressure",
-    "radial_distribution",
-    "displacement",
-    "speeds",
-    "free_times",
-];
 /// Keys that exclude each other, so that overriding one drops the other.
 pub(super) const ALTERNATIVES: &[(&str, &str)] =
     &[("size", "packing_fraction"), ("every", "times"), ("count", "file")];
@@ -199,17 +14,13 @@ pub(super) const ALTERNATIVES: &[(&str, &str)] =
 pub(super) fn check(path: &str, key: &str) -> Result<(), Error> {
     let steps = path.split('.').filter(|step| step.parse::<usize>().is_err());
     let table = &steps.collect::<Vec<_>>().join(".");
-    let own = TABLES.iter().find(|keys| keys.table == table);
-    let (known, reserved) = own.map_or((&[][..], &[][..]), |keys| (keys.known, keys.reserved));
-    if known.contains(&key) {
+    let keys = Form::at(table).map_or(&[][..], |form| form.keys());
+    if keys.iter().any(|known| known.0 == key) {
         return Ok(());
     }
-    if reserved.contains(&key) {
-        return Err(unsupported(&format!("`{key}` {}", within(table))).mend("remove it"));
-    }
-    let home = TABLES.iter().find(|keys| keys.known.contains(&key));
-    let help = match home {
-        Some(home) => format!("`{key}` belongs {}", within(home.table)),
+    let known = &keys.iter().map(|known| known.0).collect::<Vec<_>>();
+    let help = match home_of(key) {
+        Some(home) => format!("`{key}` belongs {}", within(&home)),
         None => suggestion(known, key),
     };
     Err(Error::input(format!("unknown key {} {}", quoted(key), within(table))).mend(help))
@@ -230,10 +41,29 @@ fn suggestion(known: &[&str], key: &str) -> String {
     }
 }
 
+/// Whether the key at `path` takes a list of tables.
+pub(super) fn is_repeated(path: &str) -> bool {
+    matches!(Form::at(path), Some(Form::List(Form::Table(_))))
+}
+
+/// The outermost table that has this key.
+fn home_of(key: &str) -> Option<String> {
+    let mut tables = VecDeque::from([(String::new(), SCENARIO)]);
+    while let Some((path, table)) = tables.pop_front() {
+        for (name, form, _) in table.keys() {
+            if *name == key {
+                return Some(path);
+            }
+            tables.push_back((format!("{path}.{name}").trim_start_matches('.').into(), *form));
+        }
+    }
+    None
+}
+
 fn within(table: &str) -> String {
     match table {
         "" => "at the top of the scenario".into(),
-        _ if REPEATED.contains(&table) => format!("in [[{table}]]"),
+        _ if is_repeated(table) => format!("in [[{table}]]"),
         _ => format!("in [{table}]"),
     }
 }

@@ -4,15 +4,16 @@
 //! can point at the line or the override that caused it.
 
 mod field;
+mod format;
 mod keys;
 mod overrides;
 mod parse;
+mod schema;
 mod write;
 
 use std::fmt;
 use std::sync::Arc;
 
-pub(super) use field::unsupported;
 pub(crate) use field::{Field, Table};
 pub(super) use keys::closest;
 pub(crate) use parse::parse;

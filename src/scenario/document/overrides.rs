@@ -2,7 +2,8 @@
 
 use toml::de::DeValue;
 
-use super::keys::{ALTERNATIVES, REPEATED, TEXT_KEYS};
+use super::format::Form;
+use super::keys::{ALTERNATIVES, is_repeated};
 use super::parse::convert;
 use super::{Entry, Node, Place, Value};
 use crate::Error;
@@ -29,7 +30,7 @@ impl Node {
             let parent = steps[..depth].join(".");
             node = node.descend(&parent, step, &place).map_err(|error| error.at(&place))?;
         }
-        let wants_text = steps.last().is_some_and(|key| TEXT_KEYS.contains(key));
+        let wants_text = matches!(Form::at(&steps.join(".")), Some(Form::Text));
         *node = Node { value: value_of(written, wants_text, &place), place };
         Ok(())
     }
@@ -45,7 +46,7 @@ impl Node {
                 entries.retain(|entry| !displaced(&entry.key));
                 let index =
                     entries.iter().position(|entry| entry.key == step).unwrap_or_else(|| {
-                        let repeated = path.is_empty() && REPEATED.contains(&step);
+                        let repeated = path.is_empty() && is_repeated(step);
                         let value =
                             if repeated { Value::List(vec![]) } else { Value::Table(vec![]) };
                         let key_place = place.clone();

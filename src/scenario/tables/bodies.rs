@@ -236,7 +236,7 @@ fn members(
         ("cluster", clusters(false)),
         ("attractor", clusters(true)),
     ];
-    let placement = table.read("place", |field| field.word(&placements, &[]))?;
+    let placement = table.read("place", |field| field.word(&placements))?;
     Ok(Members::Placed {
         count: count as usize,
         radius: defaults.radius,

@@ -5,12 +5,11 @@ use crate::Error;
 use crate::error::figure;
 use crate::measure::{Measurement, longest_range};
 use crate::scenario::document::{Field, Table};
-use crate::scenario::limits::LENGTH;
+use crate::scenario::limits::{LENGTH, MOST_BINS};
 use crate::scenario::settings::{Bodies, MeasureSettings, RunSettings, Subject};
 use crate::space::Boundary;
 
 const DEFAULT_BINS: u64 = 200;
-const MOST_BINS: u64 = 100_000;
 
 pub(super) fn read(
     output: &Table,

@@ -42,7 +42,7 @@ pub(super) fn read(document: Node, inputs: Inputs) -> Result<Scenario, Error> {
     let mut notes = Vec::new();
     let seed = root.whole("seed", 0, u64::MAX)?.unwrap_or(DEFAULT_SEED);
     let models = [("bodies", Model::Bodies), ("phold", Model::Phold)];
-    let model = root.read("model", |field| field.word(&models, &[]))?.unwrap_or(Model::Bodies);
+    let model = root.read("model", |field| field.word(&models))?.unwrap_or(Model::Bodies);
     let run_table = root.table("run")?;
     let run = run::read(&run_table)?;
     let subject = match model {

@@ -32,7 +32,7 @@ const KINDS: &[(&str, Kind)] = &[
 
 /// For movers of up to this radius.
 pub(super) fn read(table: &Table, radius: f64, context: &mut Context) -> Result<Movement, Error> {
-    let kind = required(table, "kind", "\"path\", say")?.word(KINDS, &[])?;
+    let kind = required(table, "kind", "\"path\", say")?.word(KINDS)?;
     let kinematics = kinematics(table)?;
     if let (Some(field), Kind::RandomWaypoint | Kind::Own) = (table.get("waypoints"), kind) {
         return Err(field.refuse("is only for a path or a patrol").mend("remove it"));

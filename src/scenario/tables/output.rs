@@ -7,7 +7,7 @@ use crate::Error;
 use crate::error::{figure, quoted};
 use crate::formats::{AtomStyle, FileType, Format};
 use crate::scenario::document::{Field, Table};
-use crate::scenario::limits::{INTERVAL, LATEST_TIME, MOST_FRAMES, TIME};
+use crate::scenario::limits::{INTERVAL, LATEST_TIME, MOST_FRAMES, MOST_PER_DECADE, TIME};
 use crate::scenario::settings::{FrameTimes, OutputSettings, RunSettings, Subject};
 
 /// The scenario as it was run, which every output directory gets.
@@ -16,7 +16,6 @@ pub(crate) const SAVED_SUMMARY: &str = "summary.json";
 /// Intervals in a trajectory that gives no times.
 const DEFAULT_INTERVALS: f64 = 100.0;
 const DEFAULT_PER_DECADE: u64 = 10;
-const MOST_PER_DECADE: u64 = 1000;
 
 /// Every file that a run writes in its directory, with the key in `[output]` that asks for it.
 pub(in crate::scenario) fn written_names(output: &OutputSettings) -> Vec<(&'static str, &Path)> {
@@ -43,7 +42,7 @@ pub(super) fn read(
     let mut output = OutputSettings {
         directory: table.read("directory", path)?,
         final_state: table.read("final", |field| Ok(particle_file(field, subject)?.0))?,
-        atom_style: table.read("atom_style", |field| field.word(&styles, &[]))?.unwrap_or_default(),
+        atom_style: table.read("atom_style", |field| field.word(&styles))?.unwrap_or_default(),
         trajectory: trajectory(table, run, subject, notes)?,
         events: table.read("events", table_file)?,
         checkpoint: table.read("checkpoint", file_name)?,

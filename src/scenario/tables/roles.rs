@@ -136,7 +136,7 @@ impl<'a> Context<'a> {
         let corridor = corridor.number(LENGTH)?;
         self.check_period(table, "corridor", corridor, 2.0)?;
         let kinds = ["none", "wait", "slow", "detour", "own"].map(|word| (word, word));
-        let word = table.read("strategy", |field| field.word(&kinds, &[]))?.unwrap_or("none");
+        let word = table.read("strategy", |field| field.word(&kinds))?.unwrap_or("none");
         let strategy: Option<Arc<dyn Strategy>> = match word {
             "wait" => Some(Arc::new(Wait)),
             "slow" => Some(Arc::new(Slow)),

@@ -21,11 +21,10 @@ pub(super) fn read(run: &Table) -> Result<RunSettings, Error> {
     Ok(RunSettings {
         until: run.number("until", TIME)?,
         collisions: run.whole("collisions", 1, u64::MAX)?,
-        mode: run.read("mode", |field| field.word(MODES, &[]))?.unwrap_or(Mode::Auto),
+        mode: run.read("mode", |field| field.word(MODES))?.unwrap_or(Mode::Auto),
         threads: run.whole("threads", 1, MOST_THREADS)?.map(|threads| threads as usize),
-        rollback: (run.read("rollback", |field| field.word(ROLLBACKS, &[]))?)
-            .unwrap_or(Rollback::Local),
-        vectors: run.read("vectors", |field| field.word(VECTORS, &[]))?.unwrap_or(Vectors::Auto),
+        rollback: (run.read("rollback", |field| field.word(ROLLBACKS))?).unwrap_or(Rollback::Local),
+        vectors: run.read("vectors", |field| field.word(VECTORS))?.unwrap_or(Vectors::Auto),
         pace: run.number("pace", INTERVAL)?,
         seeded: None,
     })

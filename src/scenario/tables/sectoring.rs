@@ -24,13 +24,13 @@ pub(super) fn read(
     notes: &mut Vec<String>,
 ) -> Result<Layout, Error> {
     let cubes = table.whole("sectors", 1, MOST_SECTORS)?.map(|sectors| sectors as usize);
-    let kind = table.read("kind", |field| field.word(KINDS, &[]))?.unwrap_or(Kind::Auto);
+    let kind = table.read("kind", |field| field.word(KINDS))?.unwrap_or(Kind::Auto);
     let mut layout = Layout {
         kind: if kind == Kind::Auto && cubes.is_some() { Kind::Fixed } else { kind },
         cubes,
         thresholds: thresholds(table)?,
         centre: centre(table, subject)?,
-        by_sectors: table.read("search", |field| field.word(SEARCHES, &[]))?.unwrap_or(false),
+        by_sectors: table.read("search", |field| field.word(SEARCHES))?.unwrap_or(false),
         linear_list: false,
     };
     if matches!(subject, Subject::Phold(_)) && layout.has_regions() {

@@ -47,7 +47,7 @@ pub(super) fn read(field: &Field, context: &mut Context) -> Result<Vec<Sensor>, 
 }
 
 fn sensor(table: &Table, index: u16, context: &mut Context) -> Result<Sensor, Error> {
-    let kind = required(table, "kind", "\"cookie_cutter\", say")?.word(KINDS, &[])?;
+    let kind = required(table, "kind", "\"cookie_cutter\", say")?.word(KINDS)?;
     for &(key, owner) in PARAMETERS.iter().filter(|parameter| parameter.1 != kind) {
         if let Some(field) = table.get(key) {
             let owner = KINDS.iter().find(|it| it.1 == owner).map_or("", |it| it.0);

@@ -127,10 +127,10 @@ pub(super) fn read(
 
 /// One word for every axis, or a list whose length is already checked.
 fn boundaries(field: &Field) -> Result<[Boundary; 3], Error> {
-    let Some(items) = field.items() else { return Ok([field.word(BOUNDARIES, &[])?; 3]) };
+    let Some(items) = field.items() else { return Ok([field.word(BOUNDARIES)?; 3]) };
     let mut boundaries = [Boundary::Open; 3];
     for (boundary, item) in boundaries.iter_mut().zip(items) {
-        *boundary = item.word(BOUNDARIES, &[])?;
+        *boundary = item.word(BOUNDARIES)?;
     }
     Ok(boundaries)
 }

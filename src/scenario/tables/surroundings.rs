@@ -80,7 +80,7 @@ pub(super) fn read(
 
 fn form(table: &Table, dimensions: &mut Dimensions) -> Result<Form, Error> {
     let shapes = "shape = \"circle\", \"sphere\", \"segment\", \"rectangle\" or \"box\"";
-    let kind = required(table, "shape", shapes, table.read("shape", |it| it.word(KINDS, &[]))?)?;
+    let kind = required(table, "shape", shapes, table.read("shape", |it| it.word(KINDS))?)?;
     let keys = |own: bool| GEOMETRY.iter().filter(move |it| it.1.contains(&kind) == own);
     if let Some(field) = keys(false).find_map(|it| table.get(it.0)) {
         let own: Vec<_> = keys(true).map(|it| it.0).collect();

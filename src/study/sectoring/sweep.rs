@@ -93,7 +93,7 @@ fn sweep(table: &Table, index: usize, room: u64) -> Result<Sweep, Error> {
     let listed = |key: &&str| table.get(key).is_some_and(|field| one_or_many(field).len() > 1);
     let against = table.read("against", words(&AXES))?.or(AXES.into_iter().find(listed));
     let measures = Measure::ALL.map(|measure| (measure.name(), measure));
-    let mut plot = levels(table, "plot", |field| field.word(&measures, &[]))?;
+    let mut plot = levels(table, "plot", |field| field.word(&measures))?;
     let mut seen = HashSet::new();
     plot.retain(|&measure| seen.insert(measure));
     let sweep = Sweep {
@@ -166,7 +166,7 @@ fn one_or_many(field: Field<'_>) -> Vec<Field<'_>> {
 }
 
 fn word(field: &Field, words: &[&'static str]) -> Result<&'static str, Error> {
-    field.word(&words.iter().map(|&word| (word, word)).collect::<Vec<_>>(), &[])
+    field.word(&words.iter().map(|&word| (word, word)).collect::<Vec<_>>())
 }
 
 fn name(field: &Field) -> Result<String, Error> {
