@@ -158,7 +158,7 @@ test("obstacles, ranges, contacts and corridors are drawn, each as a layer", asy
     conflict = { corridor = 1 }
     [[body]]
     position = [20, 14]`);
-  const toggle = (layer) => page.getByLabel(layer).click();
+  const toggle = (layer) => page.getByRole("checkbox", { name: layer }).click();
   // The target is within 5 from time 6 to time 9.
   await page.fill("#scrub", "590");
   const unseen = await fingerprint(page);

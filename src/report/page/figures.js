@@ -11,7 +11,7 @@ function table(heading, figures) {
     const parts = [value].flat(2);
     if (!parts.length || parts.some((part) => typeof part === "object")) return [];
     const words = parts.map((part) => (typeof part === "number" ? rounded(part, parts.length > 1 ? 3 : 5) : part));
-    return [element("tr", element("td", key.replaceAll("_", " ")), element("td", words.join(", ")))];
+    return [element("tr", element("td", key.replaceAll("_", " ")), element("td", words.join("; ")))];
   });
   return element("section", element("h2", heading), element("table", ...rows));
 }

@@ -39,7 +39,9 @@ export class Film {
       const high = (speeds.toSorted()[Math.floor(0.98 * this.count)] / 0xffff) * shot.fastest;
       const before = this.stills.at(-1)?.fast ?? 0;
       const fast = high > 0.8 * before ? Math.max(high, before) : Math.max(high, 0.9 * before);
-      const still = { ...shot, positions, speeds, fast };
+      // A lone box is the whole space, which has its own outline.
+      const sectors = shot.sectors.length === 1 && shot.sectors[0].kind === "box" ? [] : shot.sectors;
+      const still = { ...shot, positions, speeds, fast, sectors };
       this.stills.push(still);
       this.widen(still);
     }

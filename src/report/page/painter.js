@@ -44,6 +44,7 @@ export class Painter extends Brush {
     if (this.solid) this.box((depth) => depth > 0);
     pen.save();
     if (!this.solid) this.ground();
+    if (layers.has("sectors")) this.sectors();
     if (layers.has("corridors")) this.corridors();
     if (layers.has("ranges")) this.ranges();
     const obstacles = layers.has("obstacles") ? this.stage.obstacles : [];
@@ -54,7 +55,6 @@ export class Painter extends Brush {
       this.disks();
     }
     if (layers.has("contacts")) this.contacts();
-    if (layers.has("sectors")) this.sectors();
     pen.restore();
     this.box((depth) => depth <= 0);
     this.names();
@@ -211,7 +211,7 @@ export class Painter extends Brush {
       if (shape.kind === "ball") this.circle(shape.centre, shape.radius);
       else for (const { ends } of edgesOf(shape, this.stage.dimensions)) this.trace(ends);
     }
-    this.stroke(INKS.sector, 1, 0.45);
+    this.stroke(INKS.sector, 1, this.solid ? 0.2 : 0.35);
   }
 
   /**
