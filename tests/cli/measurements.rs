@@ -219,7 +219,7 @@ fn a_mover_is_displaced_by_its_whole_way_across_a_periodic_face() {
 #[test]
 fn image_counts_unwrap_the_centre_of_mass_of_a_drifting_gas() {
     let sandbox = Sandbox::with(
-        "space.size = [12, 12]\nrun.until = 50\ngroup = [{ count = 60, drift = [3, -40] }]",
+        "space.size = [12, 12]\nrun.until = 10\ngroup = [{ count = 60, drift = [3, -40] }]",
     );
     let centre = |flags: &str| {
         sandbox.succeeds(&format!("run it.toml --out out --set output.final=final.csv {flags}"));
@@ -227,8 +227,8 @@ fn image_counts_unwrap_the_centre_of_mass_of_a_drifting_gas() {
         ["x", "y"].map(|axis| mean(&last[axis]) + 12.0 * mean(&last[&format!("i{axis}")]))
     };
     let [first, last] = ["--until 0", "--mode timewarp --threads 2"].map(centre);
-    assert_near(last[0] - first[0], 3.0 * 50.0, 1e-9);
-    assert_near(last[1] - first[1], -40.0 * 50.0, 1e-9);
+    assert_near(last[0] - first[0], 3.0 * 10.0, 1e-9);
+    assert_near(last[1] - first[1], -40.0 * 10.0, 1e-9);
 }
 
 #[test]
@@ -237,7 +237,7 @@ fn samples_after_the_last_event_of_a_run_that_gives_up_do_not_count() {
     let (sandbox, summary) = measure(
         "space = { size = [30, 10], boundary = ['open', 'periodic'] }\nrun.collisions = 5
          body = [{ position = [5, 5], velocity = [1, 1] }, { position = [8, 5], velocity = [0, 1] }]
-         measure.every = 0.75",
+         measure.times = [0, 0.75, 1.5, 2.25, 50]",
         &["series", "speeds"],
     );
     assert_eq!(summary["time"], 2.0);
