@@ -4,6 +4,7 @@
 //! next: the body, its partner, their cells, the sketches in those. So each link is asked for a few
 //! events before the next is needed.
 
+use super::map::Owners;
 use super::region::Search;
 use super::roster::{Next, Placed, Record, Slot};
 use super::{Model, Sector};
@@ -63,10 +64,19 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
         if let Some(ticket) = self.queue.ahead(AHEAD[0]) {
             self.prefetch_body(ticket.slot);
         }
-        if let Some(&Record { ref state, partner, spot, next, .. }) = pending(1) {
+        if let Some(&Record { ref state, partner, place, spot, next, .. }) = pending(1) {
             self.prefetch_body(partner);
             match next {
-                Next::Crossing(face) => self.cells.prefetch_crossing(spot.index as usize, face),
+                Next::Crossing(face) => {
+                    self.cells.prefetch_crossing(spot.index as usize, face);
+                    let map = &self.region.map;
+                    if let Owners::Dealt(holdings) = &map.owners {
+                        prefetch(
+                            holdings.sides(),
+                            map.site(map.grid.beyond(&place, face).cell) as usize,
+                        );
+                    }
+                }
                 _ => {
                     self.model.anticipate(state);
                     self.cells.prefetch_around(spot.index as usize)

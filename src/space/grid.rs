@@ -18,9 +18,12 @@ const RESOLUTION: f64 = 1e-13;
 /// Bodies in a cell, where the reach allows. Fewer mean more crossings, and more mean more pair
 /// tests; this was the fastest for dilute fluids.
 const OCCUPANCY: f64 = 0.7;
-/// Several clusters leave most of a grid empty, and crowd the rest. If a body shares its cell with
-/// more others than this, the cells are made finer, up to so many for each body.
-const CROWDING: f64 = 1.5;
+/// Bodies bunch along an axis if each finds its layer so many times as crowded as an even spread would
+/// be: as a rule, and in a grid that has proved crowded.
+const BUNCHING: [f64; 2] = [2.5, 1.2];
+/// Several clusters leave most of a grid empty, and crowd the rest. If a body finds its cell so many
+/// times as full as the mean, the cells are made finer, up to so many for each body.
+const CROWDING: f64 = 2.5;
 const MOST_CELLS_EACH: f64 = 16.0;
 /// The most that a body may stray, as a share of a cell.
 const MOST_LEEWAY: f64 = 0.25;
@@ -68,7 +71,7 @@ pub(crate) struct Grid<const D: usize> {
     limits: [Vec<[f64; 2]>; D],
     /// Outside these corners, a body may have strayed over a periodic face.
     inland: [Vector<D>; 2],
-    /// Whether the bodies bunch along some axis.
+    /// Whether the bodies are far from evenly spread.
     pub is_bunched: bool,
 }
 
@@ -88,7 +91,29 @@ impl<const D: usize> Grid<D> {
         sample: &[Vector<D>],
         slabs: [usize; D],
     ) -> Self {
-        let spreads: [Spread; D] = from_fn(|axis| Spread::new(space, axis, reach, sample));
+        let fit = |bunching, finer: f64| {
+            let spreads = from_fn(|axis| Spread::new(space, axis, reach, sample, bunching));
+            Self::over(space, &spreads, reach, finer * count as f64, slabs)
+        };
+        let grid = fit(BUNCHING[0], 1.0);
+        let mean = count as f64 / grid.cells() as f64;
+        if sample.len() < 256 || grid.crowding(sample, count) <= CROWDING * mean.max(OCCUPANCY) {
+            return grid;
+        }
+        let grid = fit(BUNCHING[1], 1.0);
+        let room = (MOST_CELLS_EACH * count as f64).min(f64::from(1 << 30)) / grid.cells() as f64;
+        let finer = (grid.crowding(sample, count) / OCCUPANCY).min(room).max(1.0);
+        Self { is_bunched: true, ..fit(BUNCHING[1], finer) }
+    }
+
+    /// The same for bodies that are spread so along each axis.
+    fn over(
+        space: &Space<D>,
+        spreads: &[Spread; D],
+        reach: f64,
+        count: f64,
+        slabs: [usize; D],
+    ) -> Self {
         let largest = spreads
             .iter()
             .map(|spread| spread.low.abs().max(spread.high.abs()))
@@ -101,24 +126,14 @@ impl<const D: usize> Grid<D> {
         let width_over = |thick: &[f64]| {
             let root = 1.0 / thick.len() as f64;
             thick.iter().map(|length| length.powf(root)).product::<f64>()
-                * (OCCUPANCY / count as f64).powf(root)
+                * (OCCUPANCY / count).powf(root)
         };
         let fitting = (0..D).map(|thin| (lengths[thin], width_over(&lengths[thin..])));
         let width = fitting.filter(|(length, width)| length > width).map(|fit| fit.1).next();
         let width = width.unwrap_or(f64::INFINITY).max(least);
         let is_bunched = spreads.iter().any(Spread::is_bunched);
-        let with_width = |width| {
-            let edges = from_fn(|axis| spreads[axis].edges(width, least, slabs[axis]));
-            Self { is_bunched, ..Self::with_edges(space, edges, least, largest) }
-        };
-        let grid = with_width(width);
-        let crowding = if is_bunched { grid.crowding(sample, count) } else { 0.0 };
-        if crowding <= CROWDING {
-            return grid;
-        }
-        let room = (MOST_CELLS_EACH * count as f64).min(f64::from(1 << 30)) / grid.cells() as f64;
-        let finer = (crowding / OCCUPANCY).min(room).max(1.0);
-        with_width((width / finer.powf(1.0 / D as f64)).max(least))
+        let edges = from_fn(|axis| spreads[axis].edges(width, least, slabs[axis]));
+        Self { is_bunched, ..Self::with_edges(space, edges, least, largest) }
     }
 
     /// A grid of one cell.

@@ -91,6 +91,11 @@ impl<const D: usize> Holdings<D> {
     }
 
     #[inline(always)]
+    pub fn sides(&self) -> &[Side] {
+        &self.sides
+    }
+
+    #[inline(always)]
     pub fn side(&self, number: u32) -> Side {
         self.sides[number as usize]
     }

@@ -24,6 +24,7 @@ impl Spread {
         axis: usize,
         reach: f64,
         sample: &[Vector<D>],
+        bunching: f64,
     ) -> Self {
         const PARTS: usize = 256;
         let mut sorted: Vec<f64> = sample.iter().map(|point| point[axis]).collect();
@@ -42,7 +43,7 @@ impl Spread {
         // How much more crowded a body finds its layer than it would if all were spread evenly.
         let crowding = count as f64 * bins.iter().map(|share| share * share).sum::<f64>();
         let periodic = space.boundary[axis] == Boundary::Periodic;
-        if crowding < 2.5 || sorted.len() < PARTS {
+        if crowding < bunching || sorted.len() < PARTS {
             return Self { periodic, low, high, length: high - low, bunched: None };
         }
         // The widest quarter of the gaps between quantiles may lie between clusters or in their tails.

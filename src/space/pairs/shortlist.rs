@@ -119,13 +119,13 @@ impl Shortlist {
 
 /// The earliest of the first `count` times, which are followed by padding.
 #[inline(always)]
-fn earliest<L: Doubles>(times: &[f64], slots: &[u32], count: usize) -> Earliest {
+fn earliest<L: Doubles>(all_times: &[f64], slots: &[u32], count: usize) -> Earliest {
     const PLACES: [f64; SWEEP] = [0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0];
     let never = L::splat(f64::INFINITY);
     let (mut first, mut start) = (Earliest { time: f64::INFINITY, slot: 0, tied: false }, 0);
     loop {
         let (times, left) =
-            (&times[start..start + SWEEP], L::splat(f64::from((count - start) as u32)));
+            (&all_times[start..start + SWEEP], L::splat(f64::from((count - start) as u32)));
         let (mut best, mut winners) = (never, 0);
         for place in (0..SWEEP).step_by(L::WIDTH) {
             best = L::select(L::load(&PLACES[place..]).less(left), L::load(&times[place..]), never)
@@ -144,6 +144,12 @@ fn earliest<L: Doubles>(times: &[f64], slots: &[u32], count: usize) -> Earliest 
         }
         start += SWEEP;
         if start >= count {
+            // A partner that was kept through a crossing may also have come into view, as it often
+            // has where bodies drift together. It does not tie with itself.
+            if first.tied & (first.time < f64::INFINITY) {
+                let mut pairs = all_times.iter().zip(slots).take(count);
+                first.tied = pairs.any(|(&time, &slot)| time == first.time && slot != first.slot);
+            }
             return first;
         }
     }

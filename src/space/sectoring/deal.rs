@@ -3,6 +3,8 @@
 //! Each cut goes across the axis where the fewest bodies would cross it. So a hand is compact, and
 //! a crowd that drifts is cut along its way, where the cut stays fair.
 
+use rayon::prelude::*;
+
 use super::{Outline, Sectoring};
 use crate::space::{Boundary, Space, Vector};
 
@@ -49,9 +51,14 @@ impl<const D: usize> Dealer<'_, D> {
         if hands <= 1 {
             return cards.iter().for_each(|card| self.owners[card.region as usize] = first as u16);
         }
+        // Most regions have no work in the sample, and no say in the choice of an axis.
+        let mut busy: Vec<_> = cards.iter().copied().filter(|card| card.work > 0.0).collect();
         let traffic = |axis: usize| {
-            let count = cut(cards, axis, hands);
-            self.traffic(cards, axis, count)
+            if busy.len() < hands {
+                return 0.0;
+            }
+            let count = cut(&mut busy, axis, hands);
+            self.traffic(&busy, axis, count)
         };
         let traffic: [f64; D] = std::array::from_fn(traffic);
         let axis = (0..D).min_by(|&a, &b| traffic[a].total_cmp(&traffic[b])).unwrap_or(0);
@@ -80,7 +87,7 @@ impl<const D: usize> Dealer<'_, D> {
 fn cut<const D: usize>(cards: &mut [Card<D>], axis: usize, hands: usize) -> usize {
     // Where cards lie abreast, the cut takes one step and not many.
     let along = |card: &Card<D>, turn: usize| card.ends[0][(axis + turn) % D];
-    cards.sort_unstable_by(|a, b| {
+    cards.par_sort_unstable_by(|a, b| {
         let mut orders = (0..D).map(|turn| along(a, turn).total_cmp(&along(b, turn)));
         orders.find(|order| order.is_ne()).unwrap_or(std::cmp::Ordering::Equal)
     });

@@ -16,8 +16,9 @@ use crate::error::figure;
 const PANEL: (u32, u32) = (340, 310);
 const PANELS_ABREAST: usize = 3;
 const TITLE_HEIGHT: u32 = 36;
-/// The size of one entry of the legend.
-const ENTRY: (u32, u32) = (340, 22);
+/// The least size of an entry of the legend, and the width of its letters in a wide font.
+const ENTRY: (u32, u32) = (300, 22);
+const LETTER: u32 = 7;
 /// Okabe and Ito's colours, which the colour-blind can tell apart. Their yellow is too pale.
 const COLOURS: [RGBColor; 7] = [
     RGBColor(0, 114, 178),
@@ -47,7 +48,8 @@ pub(super) fn draw(sweep: &Sweep, points: &[Point]) -> Drawn<String> {
     let abreast = if sweep.plot.len() == 4 { 2 } else { sweep.plot.len().min(PANELS_ABREAST) };
     let rows = sweep.plot.len().div_ceil(abreast);
     let (width, panels_height) = (PANEL.0 * abreast.max(2) as u32, PANEL.1 * rows as u32);
-    let columns = (width / ENTRY.0) as usize;
+    let longest = series.iter().map(|series| series.label.len()).max().unwrap_or(0) as u32;
+    let columns = (width / ENTRY.0.max(60 + LETTER * longest)).max(1) as usize;
     let legend_height = ENTRY.1 * (series.len().div_ceil(columns) as u32 + 1) + 10;
 
     let mut svg = String::new();
@@ -186,9 +188,8 @@ fn panel(area: &Area, against: &str, measure: Measure, all: &[Series]) -> Drawn 
 }
 
 fn legend(area: &Area, all: &[Series], columns: usize, has_theory: bool) -> Drawn {
-    let entry = |index: usize, colour: RGBColor, text: &str, is_theory: bool| {
-        let (column, row) = ((index % columns) as u32, (index / columns) as u32);
-        let (x, y) = ((20 + column * ENTRY.0) as i32, (12 + row * ENTRY.1) as i32);
+    let entry = |left: u32, row: usize, colour: RGBColor, text: &str, is_theory: bool| {
+        let (x, y) = (20 + left as i32, 12 + (row as u32 * ENTRY.1) as i32);
         let line = [(x, y), (x + 28, y)];
         if is_theory {
             area.draw(&DashedPathElement::new(line, 6, 5, colour))?;
@@ -199,12 +200,13 @@ fn legend(area: &Area, all: &[Series], columns: usize, has_theory: bool) -> Draw
         area.draw_text(text, &font(16), (x + 36, y - 5))
     };
     for (index, series) in all.iter().enumerate() {
-        entry(index, series.colour, &series.label, false)?;
+        let left = area.dim_in_pixel().0 * (index % columns) as u32 / columns as u32;
+        entry(left, index / columns, series.colour, &series.label, false)?;
     }
-    let last_row = all.len().next_multiple_of(columns);
-    entry(last_row, GREY, "solid: measured, with 95% confidence interval", false)?;
+    let last_row = all.len().div_ceil(columns);
+    entry(0, last_row, GREY, "solid: measured, 95% confidence", false)?;
     if has_theory {
-        entry(last_row + 1, GREY, "dashed: Paulo and Malone's formula", true)?;
+        entry(PANEL.0, last_row, GREY, "dashed: Paulo and Malone's formula", true)?;
     }
     Ok(())
 }
@@ -214,7 +216,7 @@ fn span(values: impl Iterator<Item = f64>) -> Range<f64> {
     let positive = values.filter(|&value| value > 0.0);
     let ends = positive.map(|it| (it, it)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
     let (low, high) = ends.unwrap_or((1.0, 1.0));
-    let room = (high / low).powf(0.05).max((6.5 * low / high).sqrt());
+    let room = (high / low).powf(0.08).max((6.5 * low / high).sqrt());
     low / room..high * room
 }
 

@@ -98,8 +98,11 @@ fn sectors_are_dealt_by_their_work_and_not_by_their_bodies() {
 
 #[test]
 fn cells_follow_several_clusters() {
-    let text = "space.size = [1e4, 1e4, 1e4]\nrun.until = 0.5
-        group = [{ count = 8000, place = 'cluster', clusters = 4, spread = 10 }]";
-    let effort = run(text, &[], 1).engine.loop_effort;
-    assert!(effort.pair_tests < 80 * effort.predictions, "{effort:?}");
+    let text =
+        "run.until = 0.5\ngroup = [{ count = 8000, place = 'cluster', clusters = 4, spread = 10 }]";
+    // In the smaller box they fill so much of each axis that none alone shows them.
+    for size in ["space.size=[1e4, 1e4, 1e4]", "space.size=[200, 200, 200]"] {
+        let effort = run(text, &[size], 1).engine.loop_effort;
+        assert!(effort.pair_tests < 80 * effort.predictions, "{effort:?}");
+    }
 }
