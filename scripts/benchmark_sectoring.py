@@ -13,15 +13,30 @@ from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 
-from benchmark import MOST_BYTES, ROOT, SEQUENTIAL, Bench, Fluid, Run, Runner, header, output, rate, ratio, row, start, time_warp
+from benchmark import (
+    MOST_BYTES,
+    ROOT,
+    SEQUENTIAL,
+    Bench,
+    Fluid,
+    Run,
+    Runner,
+    header,
+    output,
+    rate,
+    ratio,
+    row,
+    start,
+    time_warp,
+)
 
 COUNT = 200_000
 # The group's keys, and the time to run for. A spread of 28 makes the centre's packing about 0.25.
 CASES = {
-    "cluster": ("place = 'cluster', spread = 28", 10),
-    "attractor": ("place = 'attractor', spread = 28", 10),
-    "drifting attractor": ("place = 'attractor', spread = 28, centre = [460, 460, 460], drift = [2, 2, 2]", 20),
-    "8 clusters": ("place = 'cluster', clusters = 8, spread = 14", 6),
+    "cluster": ("place = 'cluster', spread = 28", 6),
+    "attractor": ("place = 'attractor', spread = 28", 6),
+    "drifting attractor": ("place = 'attractor', spread = 28, centre = [460, 460, 460], drift = [2, 2, 2]", 10),
+    "8 clusters": ("place = 'cluster', clusters = 8, spread = 14", 4),
 }
 
 
@@ -50,7 +65,7 @@ def measure(bench: Bench, name: str) -> None:
         return run
 
     def uniform() -> Run:
-        fluid = Fluid(COUNT, packing_with(free_times[0]), length=1_000_000)
+        fluid = Fluid(COUNT, packing_with(free_times[0]), length=600_000)
         return Run(bench.carom(fluid, *SEQUENTIAL, "--set", "group.0.place=random")().rate)
 
     one, dynamic, default, even = bench.rounds(

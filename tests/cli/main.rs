@@ -10,4 +10,5 @@ mod formats;
 mod measurements;
 mod sandbox;
 mod schema;
+mod sectoring;
 mod viewer;
