@@ -112,7 +112,11 @@ impl Columns {
         names: impl Iterator<Item = &'a str>,
         decode: fn(&str) -> String,
     ) -> Result<Self, Error> {
-        let columns = names.map(|name| (name.to_owned(), meaning(name))).collect();
+        let mut columns: Vec<_> = names.map(|name| (name.to_owned(), meaning(name))).collect();
+        // Beside green and blue, `r` is red.
+        if ["g", "b"].iter().all(|&colour| columns.iter().any(|it| bare(&it.0) == colour)) {
+            columns.iter_mut().filter(|it| bare(&it.0) == "r").for_each(|it| it.1 = None);
+        }
         let mut this = Self { columns, forms: Default::default(), decode };
         for (rank, &(quantity, form, spellings)) in NAMES.iter().enumerate() {
             let outranked = this.form(quantity).is_some();

@@ -1,8 +1,8 @@
 //! Extended XYZ, as ASE and OVITO read and write it, and plain XYZ.
 //!
 //! A frame is a line with the count, a line of `key=value` pairs, and a line for each body. The
-//! format has three axes, so disks lie in the plane z = 0. Readers split lines at white space and
-//! know no quoting, so users' words are percent-encoded.
+//! format has three axes, so disks lie in the plane z = 0. Some readers split lines at white space
+//! and know no quoting, so users' words are percent-encoded.
 
 use std::collections::HashSet;
 use std::io::{self, Write};
@@ -46,7 +46,11 @@ pub(super) fn read(
     snapshot.planar |= comment.get("dimensions") == Some("2");
     for found in 0..count {
         lines.next_row([found, count], |line| parse_count(line).is_some())?;
-        lines.read_row(&columns, Comments::WholeLines, &mut snapshot)?;
+        if lines.line().contains('"') {
+            columns.read(lines, words(lines.line()).iter().map(String::as_str), &mut snapshot)?;
+        } else {
+            lines.read_row(&columns, Comments::WholeLines, &mut snapshot)?;
+        }
     }
     Ok(Some(snapshot))
 }
@@ -151,6 +155,22 @@ fn token(text: &str, is_key: bool) -> (String, &str) {
     (token, "")
 }
 
+/// The words of a row, of which one in double quotes may hold spaces.
+fn words(row: &str) -> Vec<String> {
+    let (mut words, mut rest) = (Vec::new(), row.trim_start());
+    while !rest.is_empty() {
+        let (word, after) = if rest.starts_with('"') {
+            token(rest, false)
+        } else {
+            let (word, after) = rest.split_once(char::is_whitespace).unwrap_or((rest, ""));
+            (word.into(), after)
+        };
+        words.push(word);
+        rest = after.trim_start();
+    }
+    words
+}
+
 /// A name for each column that `name:type:width` triples describe.
 fn column_names(lines: &Lines, properties: &str) -> Result<Vec<String>, Error> {
     let malformed = || {
@@ -186,7 +206,7 @@ fn plain_column_names(
     let mut names = Vec::from(["species", "x", "y", "z"].map(String::from));
     if count > 0 && lines.next_content()? {
         lines.hold();
-        let width = lines.line().split_whitespace().count();
+        let width = words(lines.line()).len();
         if width > names.len() {
             names.resize(width, "other".into());
             notes.push("no Properties names the columns after z, so they are ignored".into());

@@ -22,6 +22,8 @@ pub(crate) struct Reader {
     next: u64,
     /// The bodies in the frame before it.
     previous: Option<usize>,
+    /// The bodies in the frame before that.
+    earlier: Option<usize>,
 }
 
 enum Source {
@@ -46,7 +48,7 @@ impl Reader {
             }
             _ => Source::Words(Lines::open(path, LONGEST_LINE)?),
         };
-        Ok(Self { source, format, admit, next: 0, previous: None })
+        Ok(Self { source, format, admit, next: 0, previous: None, earlier: None })
     }
 
     fn read(&mut self) -> Result<Option<Snapshot>, Error> {
@@ -69,9 +71,17 @@ impl Reader {
         if let Source::Words(lines) | Source::Csv(lines, _) = &self.source
             && !lines.is_ended()
         {
+            // Programs write these, and end every line.
+            let is_lammps = matches!(self.format, Format::LammpsDump | Format::LammpsData);
+            if is_lammps && !lines.content().is_empty() {
+                return Err(lines.refuse(
+                    "the last line has no line end, so the file seems cut off",
+                    "restore it or pick an earlier frame; if the line is whole, end it",
+                ));
+            }
             frame.notes.push("the last row has no line end; check that it is whole".into());
         }
-        (self.next, self.previous) = (self.next + 1, Some(frame.len()));
+        (self.next, self.previous, self.earlier) = (self.next + 1, Some(frame.len()), previous);
         Ok(Some(frame))
     }
 
@@ -86,6 +96,22 @@ impl Reader {
             last = Some(frame);
         }
         Ok(last)
+    }
+
+    /// A table has no counts, so only its other rows can show that the `frame` just read lacks some.
+    fn check_whole(&mut self, frame: &Snapshot, pick: Option<i64>) -> Result<(), Error> {
+        let Source::Csv(lines, sheet) = &mut self.source else { return Ok(()) };
+        sheet.check_rest(lines)?;
+        let (found, is_last) = (frame.len(), matches!(pick, None | Some(-1)));
+        let Some(count) = self.earlier.filter(|&count| is_last && found < count) else {
+            return Ok(());
+        };
+        let (before, last) = (self.next - 2, self.next - 1);
+        Err(Error::input(format!("the last frame has {found} of the {count} bodies before it"))
+            .at(frame.place_of(found - 1))
+            .mend(format!(
+                "the file may be cut off: restore it, or give the group frame = {before} for the one before, or frame = {last} for this one as it is"
+            )))
     }
 }
 
@@ -106,6 +132,7 @@ pub(crate) fn read_frame(path: &Path, pick: Option<i64>, admit: Admit) -> Result
             .at(path.display())
             .mend("check that it is the right file, and whole")
     })?;
+    reader.check_whole(&frame, pick)?;
     let frames = reader.next;
     let lacks = |pick| {
         Error::input(format!("{} has no frame {pick}: it has {frames}", path.display()))

@@ -11,10 +11,9 @@ use super::reel::Reel;
 use super::replay::{Ending, replay};
 use super::trajectory::{self, Opening};
 use crate::error::figure;
-use crate::scenario::{SAVED_SCENARIO, prepare, write_whole};
+use crate::scenario::{SAVED_PAGE, SAVED_SCENARIO, prepare, write_whole};
 use crate::{Error, ErrorKind, Observer, Scenario};
 
-const PAGE: &str = "report.html";
 /// A replay is cut off once it has taken this many times as long as it was meant to.
 const OVERRUN: f64 = 3.0;
 /// An event takes well under this long. A run that took longer was paced, or kept waiting.
@@ -62,7 +61,7 @@ impl View {
         let folder = Folder::open(directory.as_ref())?;
         let (summary, outcome) = folder.summary()?.unzip();
         let plots = folder.plots()?;
-        let page = folder.directory.join(PAGE);
+        let page = folder.directory.join(SAVED_PAGE);
         prepare(&page)?;
         let mut studio =
             Studio { view: self, reel: Reel::new(self.bodies), notes: vec![], observer };

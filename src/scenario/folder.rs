@@ -8,7 +8,7 @@ use std::path::Path;
 use super::files::{self, Buffered};
 use super::logs::{Log, Mark, Stem};
 use super::resume::Marks;
-use super::tables::{SAVED_SCENARIO, written_names};
+use super::tables::{SAVED_PAGE, SAVED_SCENARIO, written_names};
 use super::{Observer, Scenario};
 use crate::Error;
 use crate::formats::csv::Table;
@@ -102,7 +102,7 @@ pub(super) fn file_type(name: &Path) -> FileType {
 }
 
 /// Sets an earlier run's files aside, and removes any that would pass for this run's if it failed.
-/// A run that goes on `in_place` finds only its own.
+/// A run that goes on `in_place` finds its own, but for the page and a final state of a new name.
 fn clear(
     scenario: &Scenario,
     directory: &Path,
@@ -116,10 +116,21 @@ fn clear(
     names.retain(|&(_, name)| {
         !(is_origin(name) || (output.scenario_is_input && name == Path::new(SAVED_SCENARIO)))
     });
+    // The page shows the run that was here, if one was.
+    let page = Path::new(SAVED_PAGE);
+    let has_page = [SAVED_PAGE, SAVED_SCENARIO].iter().all(|name| directory.join(name).is_file());
+    if has_page && output.checkpoint.as_deref() != Some(page) {
+        names.push(("directory", page));
+    }
     if in_place {
         names.iter().for_each(|(_, name)| files::remove_drafts(&directory.join(name)));
-    } else if !output.overwrites
-        && let Some(folder) = files::set_aside(directory, names.iter().map(|it| it.1))?
+    }
+    let own_final = scenario.origin.as_ref().and_then(|origin| origin.final_state.as_deref());
+    let earlier = names.iter().filter(|&&(key, name)| {
+        !in_place || name == page || (key == "final" && Some(name) != own_final)
+    });
+    if !output.overwrites
+        && let Some(folder) = files::set_aside(directory, earlier.map(|it| it.1))?
     {
         let folder = folder.display();
         observer.note(&format!(

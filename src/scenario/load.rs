@@ -29,8 +29,9 @@ impl Scenario {
             let error = Error::input("the file is a checkpoint, not a scenario").at(name);
             return Err(error.mend("go on from it with carom resume"));
         }
-        let text = (Lines::open(path, SCENARIO_BYTES).map_err(|error| error.or_at(&name))?)
-            .into_text(SCENARIO_BYTES)?;
+        let mut lines = Lines::open(path, SCENARIO_BYTES).map_err(|error| error.or_at(&name))?;
+        check_not_lammps(&mut lines)?;
+        let text = lines.into_text(SCENARIO_BYTES)?;
         let was_saved = text.starts_with(SAVED_HEADING);
         let mut scenario = Self::check(document::parse(name, text)?, overrides, inputs)?;
         let saved = scenario.output.directory.as_ref().map(|it| it.join(tables::SAVED_SCENARIO));
@@ -113,6 +114,24 @@ impl Scenario {
         }
         Ok(())
     }
+}
+
+/// LAMMPS's files are often named as `dump.melt` is, with no extension to tell their format.
+fn check_not_lammps(lines: &mut Lines) -> Result<(), Error> {
+    if !lines.advance()? {
+        return Ok(());
+    }
+    lines.hold();
+    let extension = match lines.line().trim_start() {
+        line if line.starts_with("ITEM:") => "dump",
+        line if line.starts_with("LAMMPS ") => "data",
+        _ => return Ok(()),
+    };
+    Err(Error::input(format!(
+        "the file is a LAMMPS {extension} file, but its name does not say so"
+    ))
+    .at(lines.name())
+    .mend(format!("rename it to end in .{extension}")))
 }
 
 /// The path from the root. Its last part is kept, since a link's extension picks the format.

@@ -38,4 +38,4 @@ pub(crate) use settings::{Mode, OutputSettings};
 pub(crate) use simulate::Frame;
 pub(crate) use simulate::{Audience, Happening, Record};
 pub(crate) use simulate::{Outline, Overlay, Sight, Spectator};
-pub(crate) use tables::{SAVED_SCENARIO, SAVED_SUMMARY};
+pub(crate) use tables::{SAVED_PAGE, SAVED_SCENARIO, SAVED_SUMMARY};

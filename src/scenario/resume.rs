@@ -15,7 +15,7 @@ use super::limits::SCENARIO_BYTES;
 use super::logs::Mark;
 use super::settings::{FrameTimes, Subject};
 use super::simulate::Standing;
-use super::tables::SAVED_SCENARIO;
+use super::tables::{SAVED_SCENARIO, SAVED_SUMMARY};
 use super::{Scenario, document};
 use crate::Error;
 use crate::error::{figure, quoted};
@@ -57,6 +57,8 @@ pub(super) struct Origin {
     pub home: PathBuf,
     pub standing: Standing,
     pub marks: Marks,
+    /// The name that the run gave its final state.
+    pub final_state: Option<PathBuf>,
     /// Kept open at the model's state, since the run may put another file in its place.
     state: Mutex<Decoder>,
 }
@@ -75,18 +77,51 @@ impl Origin {
         self.state.lock().unwrap_or_else(PoisonError::into_inner).peek(read)
     }
 
-    /// Whether the files in `directory` are this run's own, or may be taken for them.
+    /// Whether the files in `directory` are this run's own and reach no later checkpoint or end, or
+    /// may be taken for such.
     pub fn is_at_home(&self, scenario: &Scenario, directory: &Path) -> bool {
-        let essence = |text: &str| {
-            let mut tables: toml::Table = text.parse().ok()?;
-            tables.retain(|key, _| !["run", "sectoring", "output", "measure"].contains(&key));
-            Some(tables)
+        let is_same_run = || {
+            let saved = read_text(&directory.join(SAVED_SCENARIO));
+            saved.is_some_and(|text| essence(&text) == essence(&scenario.to_toml()))
         };
-        let saved = Lines::open(&directory.join(SAVED_SCENARIO), SCENARIO_BYTES)
-            .and_then(|lines| lines.into_text(SCENARIO_BYTES));
-        let is_another = saved.is_ok_and(|text| essence(&text) != essence(&scenario.to_toml()));
-        same_file(&self.home, directory) && (scenario.output.overwrites || !is_another)
+        let is_own = || is_same_run() && !self.is_overtaken(scenario, directory);
+        same_file(&self.home, directory) && (scenario.output.overwrites || is_own())
     }
+
+    /// Whether `directory` has a summary or a checkpoint that is, or may be, later than this one.
+    fn is_overtaken(&self, scenario: &Scenario, directory: &Path) -> bool {
+        let summary = read_text(&directory.join(SAVED_SUMMARY));
+        let end = summary.and_then(|text| {
+            serde_json::from_str::<serde_json::Value>(&text).ok()?["time"].as_f64()
+        });
+        let is_later = |path: PathBuf| {
+            let head = Decoder::open(&path).and_then(|mut decoder| decoder.value::<Head>());
+            head.ok().is_none_or(|head| head.standing.at > self.standing.at)
+        };
+        let other = scenario.output.checkpoint.as_ref().map(|name| directory.join(name));
+        let other = other.filter(|path| path.is_file() && !same_file(path, &self.path));
+        // Reading JSON may round the last bits.
+        end.is_some_and(|end| end > self.standing.time * (1.0 + 4.0 * f64::EPSILON))
+            || other.is_some_and(is_later)
+    }
+}
+
+fn read_text(path: &Path) -> Option<String> {
+    Lines::open(path, SCENARIO_BYTES).and_then(|lines| lines.into_text(SCENARIO_BYTES)).ok()
+}
+
+/// A scenario without the keys that a resume may change or settle.
+fn essence(text: &str) -> Option<toml::Table> {
+    let mut tables: toml::Table = text.parse().ok()?;
+    tables.retain(|name, value| {
+        let Some(table) = value.as_table_mut() else { return true };
+        table.retain(|key, _| {
+            let key = format!("{name}.{key}");
+            !is_changeable(&key) && key != "output.every" && key != "measure.every"
+        });
+        !table.is_empty()
+    });
+    Some(tables)
 }
 
 impl Scenario {
@@ -127,9 +162,10 @@ impl Scenario {
         let mut scenario = read(&[&settled, overrides].concat())?;
         scenario.check_not_past(&standing)?;
         scenario.notes.retain(|note| !saved.notes.contains(note));
-        let state = Mutex::new(decoder);
+        scenario.note_what_holds(&saved, &standing)?;
+        let (final_state, state) = (saved.output.final_state.clone(), Mutex::new(decoder));
         scenario.origin =
-            Some(Arc::new(Origin { path: path.into(), home, standing, marks, state }));
+            Some(Arc::new(Origin { path: path.into(), home, standing, marks, final_state, state }));
         Ok(scenario)
     }
 
@@ -159,16 +195,39 @@ impl Scenario {
 
     /// Overrides that keep the run in its folder, and keep the intervals that `run.until` has set.
     fn settled_keys(&self, home: &Path) -> Vec<String> {
-        let frames = self.output.trajectory.as_ref().map(|(_, times)| times);
         let home = toml::Value::from(home.display().to_string());
-        let mut keys = vec![format!("output.directory={home}")];
-        for (table, times) in [("output", frames), ("measure", self.output.measure.times.as_ref())]
-        {
-            if let Some(FrameTimes::Every(interval)) = times {
-                keys.push(format!("{table}.every={interval:?}"));
+        let intervals = self.intervals().map(|(table, every)| format!("{table}.every={every:?}"));
+        std::iter::once(format!("output.directory={home}")).chain(intervals).collect()
+    }
+
+    /// The even intervals of frames and of samples, each with the table that may set it.
+    fn intervals(&self) -> impl Iterator<Item = (&'static str, f64)> {
+        let frames = self.output.trajectory.as_ref().map(|(_, times)| times);
+        let both = [("output", frames), ("measure", self.output.measure.times.as_ref())];
+        both.into_iter().filter_map(|(table, times)| match times {
+            Some(&FrameTimes::Every(interval)) => Some((table, interval)),
+            _ => None,
+        })
+    }
+
+    /// Notes what a new end leaves as it was in the `saved` scenario.
+    fn note_what_holds(&mut self, saved: &Self, standing: &Standing) -> Result<(), Error> {
+        if self.run.collisions == Some(standing.counted) {
+            let quota = standing.counted;
+            self.notes.push(format!(
+                "the run has reached run.collisions = {quota}, so it goes no further; raise that with --collisions"
+            ));
+        }
+        for (table, interval) in saved.intervals() {
+            let is_default = saved.document.root()?.table(table)?.get("every").is_none();
+            if is_default && self.run.until != saved.run.until {
+                let interval = figure(interval);
+                self.notes.push(format!(
+                    "{table}.every stays {interval}, as the first run.until set it; an unbroken run to the new end would take another"
+                ));
             }
         }
-        keys
+        Ok(())
     }
 
     fn check_not_past(&self, standing: &Standing) -> Result<(), Error> {
@@ -185,10 +244,13 @@ impl Scenario {
     }
 }
 
+fn is_changeable(key: &str) -> bool {
+    CHANGEABLE.iter().any(|&free| key == free || (free.ends_with('.') && key.starts_with(free)))
+}
+
 fn check_changeable(assignment: &str) -> Result<(), Error> {
     let key = assignment.split('=').next().unwrap_or_default().trim();
-    let covers = |free: &&str| key == *free || (free.ends_with('.') && key.starts_with(free));
-    if CHANGEABLE.iter().any(covers) {
+    if is_changeable(key) {
         return Ok(());
     }
     let free = CHANGEABLE.join(", ").replace(".,", ".*,");

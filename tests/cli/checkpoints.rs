@@ -68,11 +68,72 @@ fn what_was_written_after_the_checkpoint_is_cut_back() {
         fs::copy(sandbox.path("out/run.ckpt"), sandbox.path("early.ckpt")).unwrap();
         sandbox.succeeds("resume out/run.ckpt --until 3");
         sandbox.succeeds("resume early.ckpt --until 0.8 --out branch");
-        sandbox.succeeds("resume early.ckpt --until 0.8");
+        sandbox.succeeds("resume early.ckpt --until 0.8 --force");
         sandbox.succeeds(&format!("run it.toml --until 0.8 --out whole {flags}"));
         assert_same(&sandbox, "out", "whole");
         assert_same(&sandbox, "branch", "whole");
     }
+}
+
+#[test]
+fn a_resume_sets_aside_a_later_runs_results() {
+    for later in ["--until 9", "--until 3", "--until 1"] {
+        let sandbox = Sandbox::with(HEAD_ON);
+        sandbox.succeeds(&format!("run it.toml --until 3 --out out {FINAL} {KEPT}"));
+        sandbox.succeeds(&format!("run it.toml {later} --out out {FINAL}"));
+        let names = ["summary.json", "final.csv", "scenario.toml"];
+        let before = names.map(|name| sandbox.read(&format!("out/{name}")));
+        assert!(sandbox.exits(0, "resume out/run.ckpt --until 4").1.contains("earlier-2"));
+        assert_eq!(names.map(|name| sandbox.read(&format!("out/earlier-2/{name}"))), before);
+        assert_eq!(sandbox.exits(0, "resume out/run.ckpt --until 5").1, "");
+    }
+}
+
+#[test]
+fn a_resume_sets_aside_a_file_that_has_the_final_states_new_name() {
+    let sandbox = Sandbox::with(HEAD_ON);
+    sandbox.succeeds(&format!("run it.toml --until 3 --out out {FINAL} {KEPT}"));
+    sandbox.write("out/mine.csv", "mine");
+    sandbox.write("out/spare.csv", "spare");
+    sandbox.succeeds("resume out/run.ckpt --until 4 --set output.final=mine.csv");
+    assert_eq!(sandbox.read("out/earlier-1/mine.csv"), "mine");
+    sandbox.succeeds("resume out/run.ckpt --until 5");
+    sandbox.succeeds("resume out/run.ckpt --set output.final=spare.csv --force");
+    assert_eq!(sandbox.read("out/spare.csv"), sandbox.read("out/mine.csv"));
+    assert!(!sandbox.path("out/earlier-2").exists());
+}
+
+#[test]
+fn an_older_checkpoint_sets_aside_what_came_after_it() {
+    // Either the later checkpoint or the later summary is enough to tell.
+    for (lost, kept) in [("summary.json", "run.ckpt"), ("run.ckpt", "summary.json")] {
+        let sandbox = Sandbox::with(HEAD_ON);
+        sandbox.succeeds(&format!("run it.toml --until 3 --out out {EVENTS} {KEPT}"));
+        fs::copy(sandbox.path("out/run.ckpt"), sandbox.path("early.ckpt")).unwrap();
+        sandbox.succeeds("resume out/run.ckpt --until 9");
+        fs::remove_file(sandbox.path("out").join(lost)).unwrap();
+        let read = |folder| {
+            [kept, "events.csv"].map(|it| fs::read(sandbox.path(folder).join(it)).unwrap())
+        };
+        let before = read("out");
+        assert!(sandbox.exits(0, "resume early.ckpt --until 4").1.contains("earlier-1"));
+        assert_eq!(read("out/earlier-1"), before);
+        assert_eq!(sandbox.read("out/events.csv"), "time,event,a,b\n2.0,collision,cue,1\n");
+    }
+}
+
+#[test]
+fn a_resume_notes_the_limit_and_the_intervals_that_a_new_end_leaves() {
+    let sandbox = Sandbox::with(HEAD_ON);
+    let files = "--set output.series=s.csv --set output.trajectory=a.xyz --set output.every=1";
+    sandbox.succeeds(&format!("run it.toml --collisions 1 --out out {files} {KEPT}"));
+    let (_, notes) = sandbox.exits(0, "resume out/run.ckpt --until 20");
+    assert!(
+        notes.contains("run.collisions = 1") && notes.contains("measure.every stays 0.09"),
+        "{notes}"
+    );
+    assert!(!notes.contains("output.every"), "{notes}");
+    assert_eq!(sandbox.exits(0, "resume out/run.ckpt --collisions 9").1, "");
 }
 
 #[test]

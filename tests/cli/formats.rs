@@ -106,3 +106,79 @@ fn an_earlier_runs_files_are_set_aside_unless_the_run_is_forced() {
     assert_eq!(names.map(|name| sandbox.read(&format!("out/earlier-1/{name}"))), first);
     assert!(sandbox.rows("out/events.csv").is_empty() && !sandbox.path("out/earlier-3").exists());
 }
+
+#[test]
+fn the_page_of_an_earlier_run_goes_with_its_files() {
+    let sandbox = Sandbox::with(HEAD_ON);
+    sandbox.succeeds("run it.toml --out out --set output.checkpoint=run.ckpt");
+    for command in ["resume out/run.ckpt", "run it.toml --out out", "run it.toml --out out --force"]
+    {
+        sandbox.write("out/report.html", command);
+        sandbox.succeeds(command);
+        assert!(!sandbox.path("out/report.html").exists(), "{command}");
+    }
+    assert_eq!(sandbox.read("out/earlier-1/report.html"), "resume out/run.ckpt");
+    assert_eq!(sandbox.read("out/earlier-2/report.html"), "run it.toml --out out");
+}
+
+const DATA: &str = "title\n1 atoms\n0 9 xlo xhi\n0 9 ylo yhi\n0 9 zlo zhi\nAtoms\n1 1 2 2 2\n";
+
+#[test]
+fn a_file_that_would_run_with_parts_missing_is_refused() {
+    let sandbox = Sandbox::with("");
+    let by_id = "time,id,x,y\n0,1,0,0\n1,1,1,0\n0,2,5,5\n1,2,6,5\n";
+    let short = "time,x,y\n0,0,0\n0,5,5\n1,1,0\n";
+    for (name, text, flags, wanted) in [
+        ("a.csv", by_id, "", ["a.csv:4", "sort the rows by time"]),
+        ("a.csv", by_id, "--set group.0.frame=0", ["a.csv:4", "goes back"]),
+        ("a.csv", short, "", ["a.csv:4", "frame = 0"]),
+        ("a.dump", DUMP.trim_end(), "", ["a.dump:11", "cut off"]),
+        ("a.data", DATA.trim_end(), "", ["a.data:7", "cut off"]),
+        ("a.data", &format!("{DATA}Veloc"), "", ["a.data:8", "cut off"]),
+        ("a.data", &format!("{DATA}Masses\n\n"), "", ["a.data:8", "cut off"]),
+        ("a.data", &format!("{DATA}Velocities\n"), "", ["a.data:8", "cut off"]),
+        ("dump.melt", DUMP, "", ["LAMMPS dump", "end in .dump"]),
+    ] {
+        sandbox.write(name, text);
+        let message = sandbox.fails(2, &format!("run {name} --until 0 {flags}"));
+        assert!(wanted.iter().all(|part| message.contains(part)), "{message}");
+    }
+    sandbox.write("a.csv", short);
+    for (frame, bodies) in [(0, 2), (-2, 2), (1, 1)] {
+        let summary = sandbox.json(&format!("run a.csv --until 0 --set group.0.frame={frame}"));
+        assert_eq!(summary["bodies"], bodies);
+    }
+    sandbox.write("a.sph", "1\n9 9 9\na 1 1 1 0.5");
+    sandbox.succeeds("run a.sph --until 0");
+}
+
+#[test]
+fn what_only_looks_like_a_column_or_a_separator_changes_nothing() {
+    let sandbox = Sandbox::with("");
+    let still = DUMP.replace("vx vy vz", "fx fy fz");
+    let xyz = "1\nProperties=name:S:1:pos:R:3\n";
+    let walled = DATA.replace("title", "boundary f f f");
+    for (name, plain, odd) in [
+        ("a.dump", &*still, &*DUMP.replace("vx vy vz", "v_x v_y v_z")),
+        ("a.dump", &still, &DUMP.replace("vx vy vz", "v_x c_y f_z")),
+        ("a.csv", "x,y\n0,0\n5,5\n", "x,y,R,G,B\n0,0,1,0,0\n5,5,0,1,0\n"),
+        ("a.xyz", &format!("{xyz}a%20b 1 2 3\n"), &format!("{xyz}\"a b\" 1 2 3\n")),
+        ("a.data", &walled, &walled.replace(' ', "\u{a0}")),
+    ] {
+        let [plain, odd] = [plain, odd].map(|text| {
+            sandbox.write(name, text);
+            sandbox.succeeds(&format!("run {name} --until 1 --out out --force {FINAL}"));
+            sandbox.read("out/final.csv")
+        });
+        assert_eq!(plain, odd, "{name}");
+    }
+}
+
+#[test]
+fn momenta_without_masses_are_divided_by_the_groups_with_a_note() {
+    let sandbox = Sandbox::with("");
+    sandbox.write("a.xyz", "1\nProperties=species:S:1:pos:R:3:momenta:R:3\nAr 1 2 3 8 0 0\n");
+    let run = "run a.xyz --until 0 --set group.0.mass=4";
+    assert!(sandbox.exits(0, run).1.contains("momentum divided by group.0.mass = 4"));
+    assert_eq!(sandbox.json(run)["kinetic_energy"], 8.0);
+}

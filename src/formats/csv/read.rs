@@ -1,12 +1,12 @@
 //! Reading a table of bodies as a program or a spreadsheet saved it.
 //!
 //! The header is the first line that names coordinates, and shows the separator. A new frame begins
-//! where the column `time` or `frame` changes.
+//! where the column `time` or `frame` changes, and it may only rise.
 
 use csv_core::{ReadRecordResult, ReaderBuilder};
 
 use crate::Error;
-use crate::error::quoted;
+use crate::error::{figure, quoted};
 use crate::formats::columns::{Columns, bare};
 use crate::formats::reader::{Admit, LONGEST_LINE};
 use crate::formats::snapshot::Snapshot;
@@ -30,6 +30,8 @@ pub(in crate::formats) struct Sheet {
     mark: Option<(char, usize)>,
     /// Whether the splitter holds the first row of the next frame.
     ahead: bool,
+    /// The time or frame of the latest row.
+    latest: f64,
 }
 
 impl Sheet {
@@ -64,22 +66,22 @@ impl Sheet {
         let columns = Columns::new(lines, names.iter().map(String::as_str), unquote)?;
         let find = |wanted| names.iter().position(|name| bare(name) == wanted);
         let clock = find("time").map(|at| (at, true)).or(find("frame").map(|at| (at, false)));
-        Ok(Self { width: names.len(), splitter, columns, clock, mark: None, ahead: false })
+        let (width, latest) = (names.len(), f64::NEG_INFINITY);
+        Ok(Self { width, splitter, columns, clock, mark: None, ahead: false, latest })
     }
 
     pub fn read(&mut self, lines: &mut Lines, admit: Admit) -> Result<Option<Snapshot>, Error> {
         let (mut snapshot, mut instant) = (self.columns.snapshot(lines), None);
         while std::mem::take(&mut self.ahead) || self.next_row(lines)? {
-            let fields = &self.splitter.fields;
-            if let Some((at, is_time)) = self.clock.filter(|clock| clock.0 < fields.len()) {
-                let now = finite(&fields[at], "the time or frame");
-                let now = now.map_err(|error| error.at(lines.place()))?;
+            if let Some((now, is_time)) = self.instant(lines)? {
                 if *instant.get_or_insert(now) != now {
                     self.ahead = true;
                     break;
                 }
+                self.check_order(lines, now)?;
                 snapshot.time = is_time.then_some(now);
             }
+            let fields = &self.splitter.fields;
             let width = self.width.max(self.splitter.filled());
             let row = fields.iter().take(width).map(String::as_str);
             self.columns.read(lines, row, &mut snapshot).map_err(|error| {
@@ -96,6 +98,42 @@ impl Sheet {
             snapshot.notes.push("commas in numbers are read as decimal marks".into());
         }
         Ok(Some(snapshot).filter(|snapshot| snapshot.len() > 0))
+    }
+
+    /// Refuses a file whose later rows go back, since the frames so far may then lack bodies. Any
+    /// other fault there is no concern of those frames.
+    pub fn check_rest(&mut self, lines: &mut Lines) -> Result<(), Error> {
+        while self.clock.is_some()
+            && (std::mem::take(&mut self.ahead) || self.next_row(lines).unwrap_or(false))
+        {
+            if let Ok(Some((now, _))) = self.instant(lines) {
+                self.check_order(lines, now)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The present row's time or frame, and whether it is a time.
+    fn instant(&self, lines: &Lines) -> Result<Option<(f64, bool)>, Error> {
+        let fields = &self.splitter.fields;
+        let Some((at, is_time)) = self.clock.filter(|clock| clock.0 < fields.len()) else {
+            return Ok(None);
+        };
+        let now = finite(&fields[at], "the time or frame");
+        Ok(Some((now.map_err(|error| error.at(lines.place()))?, is_time)))
+    }
+
+    fn check_order(&mut self, lines: &Lines, now: f64) -> Result<(), Error> {
+        let before = std::mem::replace(&mut self.latest, now);
+        // A row that is cut off may have lost digits.
+        if now >= before || self.splitter.fields.len() < self.width {
+            return Ok(());
+        }
+        let column = if let Some((_, true)) = self.clock { "time" } else { "frame" };
+        Err(lines.refuse(
+            format!("the {column} goes back from {} to {}", figure(before), figure(now)),
+            format!("sort the rows by {column}, or rename the column if they are all one frame"),
+        ))
     }
 
     /// Moves to the next row that has anything in it.

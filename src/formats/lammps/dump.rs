@@ -35,7 +35,8 @@ pub(in crate::formats) fn read(
         };
         match item.split_whitespace().collect::<Vec<_>>()[..] {
             ["atoms", ref names @ ..] => {
-                break Columns::new(lines, names.iter().copied(), str::to_owned)?;
+                let names = names.iter().map(|&name| if is_users(name) { "other" } else { name });
+                break Columns::new(lines, names, str::to_owned)?;
             }
             ["box", "bounds", ref words @ ..] => cell = Some(read_cell(lines, words)?),
             ["number", "of", "atoms"] => {
@@ -63,6 +64,11 @@ pub(in crate::formats) fn read(
         lines.read_row(&columns, Comments::Anywhere, &mut snapshot)?;
     }
     Ok(Some(snapshot))
+}
+
+/// Whether a column is a variable, a compute, a fix or a custom property, which may hold anything.
+fn is_users(name: &str) -> bool {
+    matches!(name.split_once('_'), Some(("v" | "c" | "f" | "i" | "d" | "i2" | "d2", _)))
 }
 
 /// What follows `ITEM:`, if the line begins so.

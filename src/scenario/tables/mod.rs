@@ -20,7 +20,7 @@ mod surroundings;
 mod tile;
 
 pub(super) use output::written_names;
-pub(crate) use output::{SAVED_SCENARIO, SAVED_SUMMARY};
+pub(crate) use output::{SAVED_PAGE, SAVED_SCENARIO, SAVED_SUMMARY};
 
 use super::Scenario;
 use super::document::Node;

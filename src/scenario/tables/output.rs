@@ -13,6 +13,8 @@ use crate::scenario::settings::{FrameTimes, OutputSettings, RunSettings, Subject
 /// The scenario as it was run, which every output directory gets.
 pub(crate) const SAVED_SCENARIO: &str = "scenario.toml";
 pub(crate) const SAVED_SUMMARY: &str = "summary.json";
+/// The page that `view` makes of a run.
+pub(crate) const SAVED_PAGE: &str = "report.html";
 /// Intervals in a trajectory that gives no times.
 const DEFAULT_INTERVALS: f64 = 100.0;
 const DEFAULT_PER_DECADE: u64 = 10;

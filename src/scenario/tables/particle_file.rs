@@ -41,6 +41,12 @@ pub(super) fn read(
     if !lacking.is_empty() {
         file.notes.push(format!("what it lacks is filled in: {}", lacking.join(", ")));
     }
+    if !file.momenta.is_empty() {
+        let (key, mass) = (&group.key, figure(defaults.mass));
+        file.notes.push(format!(
+            "it has momenta and no masses, so each velocity is the momentum divided by {key}.mass = {mass}, whatever the element; set {key}.mass to the true mass, or add a column of masses (in ASE, atoms.set_masses(atoms.get_masses()))"
+        ));
+    }
     notes.extend(file.notes.drain(..).map(|note| format!("{}: {note}", path.display())));
     file.radii.resize(file.len(), defaults.radius);
     if file.masses.is_empty() {

@@ -45,7 +45,11 @@ pub(in crate::formats) fn read(lines: &mut Lines, admit: Admit) -> Result<Snapsh
             return Err(lines.surplus(count));
         }
         let title = lines.content().split_whitespace().collect::<Vec<_>>().join(" ");
-        match (title.to_lowercase().as_str(), &mut atoms) {
+        let section = title.to_lowercase();
+        if !["atoms", "velocities"].contains(&section.as_str()) {
+            check_goes_on(lines, &title)?;
+        }
+        match (section.as_str(), &mut atoms) {
             ("atoms", None) => atoms = Some(read_atoms(lines, count, cell)?),
             ("velocities", Some(atoms)) => read_velocities(lines, atoms)?,
             ("atoms" | "velocities", _) => {
@@ -73,6 +77,18 @@ pub(in crate::formats) fn read(lines: &mut Lines, admit: Admit) -> Result<Snapsh
 fn is_section(line: &str) -> bool {
     line.starts_with(char::is_alphabetic)
         && line.split_whitespace().all(|word| parse_number(word).is_none())
+}
+
+/// Refuses a file that ends at this title of a section whose rows are not counted.
+fn check_goes_on(lines: &mut Lines, title: &str) -> Result<(), Error> {
+    let place = lines.place();
+    if !lines.next_content()? {
+        return Err(Error::input(format!("the file ends at the heading {}", quoted(title)))
+            .at(place)
+            .mend("the file may be cut off: restore it, or remove a heading that has no rows"));
+    }
+    lines.hold();
+    Ok(())
 }
 
 fn next_in_section(lines: &mut Lines) -> Result<bool, Error> {
@@ -116,9 +132,10 @@ fn read_header(lines: &mut Lines, admit: Admit) -> Result<(usize, Cell), Error> 
             }
             [_, _, _, "abc", "origin"] => origin.copy_from_slice(&numbers(3)?),
             _ if count.is_none() => {
-                let stated = text.split_once(BOUNDARY).map(|(_, rest)| rest.split_whitespace());
-                let letters: Vec<_> = stated.into_iter().flatten().take(3).collect();
-                periodic = periodic_axes(&letters).unwrap_or(periodic);
+                let words = text.split(|c: char| !c.is_alphanumeric());
+                let words: Vec<_> = words.filter(|word| !word.is_empty()).collect();
+                let mut stated = words.windows(4).filter(|four| four[0] == BOUNDARY.trim_end());
+                periodic = stated.find_map(|four| periodic_axes(&four[1..])).unwrap_or(periodic);
             }
             [number, word, ..] if parse_count(number).is_some() && is_section(word) => {}
             _ => {
