@@ -1,5 +1,5 @@
-//! An event-driven simulator of hard disks and spheres, which gives the same bits on one core or
-//! many.
+//! An event-driven simulator of things that move, collide and sense each other, which gives the same
+//! bits on one core or many.
 //!
 //! Load a [`Scenario`] and [`run`](Scenario::run) it for its [`Summary`]:
 //!

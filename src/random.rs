@@ -10,7 +10,6 @@ pub(crate) type Stream = Xoshiro256PlusPlus;
 
 /// Each purpose draws apart, so that changing one part of a scenario leaves the others alone.
 #[derive(Clone, Copy)]
-#[allow(dead_code)]
 pub(crate) enum Purpose {
     Velocity = 1,
     Position = 2,
@@ -46,7 +45,6 @@ impl Random {
 
     /// The stream of the occasion that these numbers name: ids, and the bits of a time, say.
     #[inline]
-    #[allow(dead_code)]
     pub(crate) fn of<const N: usize>(seed: u64, purpose: Purpose, occasion: [u64; N]) -> Self {
         let start = mix(mix(seed) ^ purpose as u64);
         Self::from_seed(occasion.into_iter().fold(start, |hash, word| mix(hash ^ word)))

@@ -25,7 +25,7 @@ use clap::{Parser, Subcommand};
 use console::Console;
 use interrupt::Interrupt;
 
-/// Simulates hard disks and spheres event by event, with the same result on one core or many.
+/// Simulates collisions, movers and sensors event by event, with the same result on one core or many.
 #[derive(Parser)]
 #[command(version, args_override_self = true)]
 #[command(after_help = "To begin: carom init fluid > fluid.toml && carom run fluid.toml")]

@@ -35,6 +35,8 @@ pub(super) const RESOLUTION: f64 = 1e-13;
 
 /// What a run holds at its peak, for each body or pending event.
 pub(super) const BYTES_EACH: u64 = 300;
+/// The same where there are movers, sensors or corridors, with a pair or two in range for each body.
+pub(super) const BYTES_EACH_AGENT: u64 = 1300;
 
 /// The values that one kind of quantity may take.
 #[derive(Clone, Copy)]
@@ -87,19 +89,24 @@ pub(crate) fn admit_bodies(count: u64) -> Result<(), Error> {
 
 /// Refuses more `things` than can be numbered, or held in memory.
 pub(super) fn check_count(count: u64, things: &str) -> Result<(), Error> {
+    check_room(count, things, BYTES_EACH)
+}
+
+/// The same for things of so many bytes each.
+pub(super) fn check_room(count: u64, things: &str, each: u64) -> Result<(), Error> {
     /// So few fit anywhere, and a file of many small frames should not ask the system for each.
     const FEW: u64 = 10_000;
     if count > MOST_BODIES {
         return Err(Error::input(format!("{count} {things} are over the limit of {MOST_BODIES}"))
-            .mend(format!("use fewer; each also needs about {BYTES_EACH} bytes of memory")));
+            .mend(format!("use fewer; each also needs about {each} bytes of memory")));
     }
     match (count > FEW).then(available_memory).flatten() {
-        Some(bytes) if count * BYTES_EACH > bytes => Err(Error::input(format!(
+        Some(bytes) if count * each > bytes => Err(Error::input(format!(
             "{count} {things} need about {:.2} GB of memory, and {:.2} GB is available",
-            (count * BYTES_EACH) as f64 / 1e9,
+            (count * each) as f64 / 1e9,
             bytes as f64 / 1e9,
         ))
-        .mend(format!("use at most {}, or run with more memory", bytes / BYTES_EACH))),
+        .mend(format!("use at most {}, or run with more memory", bytes / each))),
         _ => Ok(()),
     }
 }

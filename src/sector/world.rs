@@ -165,13 +165,11 @@ impl<'m, M: Model<D>, const D: usize> World<'m, M, D> {
     }
 
     /// A body at the last pause. This and the next two are for models that are not of balls.
-    #[allow(dead_code)]
     pub fn body(&self, id: u32) -> Option<Body<&M::State, D>> {
         self.each_sector().find_map(|sector| sector.own(id))
     }
 
     /// The bodies whose reach may extend into a capsule at the last pause, in no particular order.
-    #[allow(dead_code)]
     pub fn near(&self, capsule: Capsule<D>) -> Vec<Body<&M::State, D>> {
         let mut bodies = Vec::new();
         self.each_sector().for_each(|sector| sector.own_near(capsule, |body| bodies.push(body)));
@@ -180,7 +178,6 @@ impl<'m, M: Model<D>, const D: usize> World<'m, M, D> {
 
     /// Takes bodies out at the last pause, and then adds or replaces others. What is predicted of
     /// those before the pause is dropped.
-    #[allow(dead_code)]
     pub fn edit(&mut self, removed: &[u32], bodies: &[Body<M::State, D>]) {
         let executive = self.executive.as_mut().expect("sectors");
         executive.edit(|sector, at| sector.edit(removed, bodies, at));

@@ -6,7 +6,7 @@ use crate::Error;
 use crate::measure::packing_fraction;
 use crate::models::{Agents, Collisions, PholdProcess, Running};
 use crate::scenario::Scenario;
-use crate::scenario::limits::BYTES_EACH;
+use crate::scenario::limits::{BYTES_EACH, BYTES_EACH_AGENT};
 use crate::scenario::settings::{Bodies, Subject};
 
 /// What a scenario would run.
@@ -81,7 +81,10 @@ impl Scenario {
             bodies: Some(count as u64),
             size: Some(start.space.size.0.to_vec()),
             packing_fraction: packing_fraction(particles, &start.space),
-            ..Preview::of(plan, count as u64 * BYTES_EACH)
+            ..Preview::of(
+                plan,
+                count as u64 * if bodies.roles.are_idle() { BYTES_EACH } else { BYTES_EACH_AGENT },
+            )
         })
     }
 }

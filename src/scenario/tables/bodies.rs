@@ -88,6 +88,10 @@ pub(super) fn read(
     let tables: Vec<_> = body_tables.iter().chain(&group_tables).collect();
     let context = Context::new(run, &space, &mut dimensions, inputs);
     let (roles, code) = context.read(root, &tables, (&singles, &groups), notes)?;
+    if let Some(group) = groups.last().filter(|_| !roles.are_idle()) {
+        let room = limits::check_room(total, "bodies", limits::BYTES_EACH_AGENT);
+        room.map_err(|error| error.at(&group.place))?;
+    }
     Ok(Bodies {
         roles,
         code,

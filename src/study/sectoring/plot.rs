@@ -157,7 +157,7 @@ fn panel(area: &Area, against: &str, measure: Measure, all: &[Series]) -> Drawn 
         .y_desc(measure.label())
         .draw()?;
 
-    for Series { colour, points, .. } in all {
+    for (index, Series { colour, points, .. }) in all.iter().enumerate() {
         // A case that lacks the factor has the same value all along.
         let line = |value: &dyn Fn(&Point) -> Option<f64>| -> Vec<(f64, f64)> {
             let ends = |along: Option<f64>| along.map_or(vec![foot.start, foot.end], |x| vec![x]);
@@ -180,33 +180,40 @@ fn panel(area: &Area, against: &str, measure: Measure, all: &[Series]) -> Drawn 
                     [-1.0, 1.0].map(|sign| estimate.mean + sign * estimate.margin.unwrap_or(0.0));
                 let ends = ends.map(|y| (x, y.clamp(side.start, side.end)));
                 area.draw(&PathElement::new(ends, colour))?;
-                area.draw(&Circle::new((x, estimate.mean), 3, colour.filled()))?;
+                area.draw(&marker((x, estimate.mean), *colour, index))?;
             }
         }
     }
     Ok(())
 }
 
+/// A series' mark. Each time that the colours come round again, it is larger or hollow.
+fn marker<C>(at: C, colour: RGBColor, series: usize) -> Circle<C, u32> {
+    let round = (series / COLOURS.len()) as u32;
+    let style = if round % 2 == 1 { colour.stroke_width(2) } else { colour.filled() };
+    Circle::new(at, 3 + 3 * round.div_ceil(2), style)
+}
+
 fn legend(area: &Area, all: &[Series], columns: usize, has_theory: bool) -> Drawn {
-    let entry = |left: u32, row: usize, colour: RGBColor, text: &str, is_theory: bool| {
+    let entry = |left: u32, row: usize, colour: RGBColor, text: &str, series: Option<usize>| {
         let (x, y) = (20 + left as i32, 12 + (row as u32 * ENTRY.1) as i32);
         let line = [(x, y), (x + 28, y)];
-        if is_theory {
-            area.draw(&DashedPathElement::new(line, 6, 5, colour))?;
-        } else {
+        if let Some(index) = series {
             area.draw(&PathElement::new(line, colour.stroke_width(2)))?;
-            area.draw(&Circle::new((x + 14, y), 3, colour.filled()))?;
+            area.draw(&marker((x + 14, y), colour, index))?;
+        } else {
+            area.draw(&DashedPathElement::new(line, 6, 5, colour))?;
         }
         area.draw_text(text, &font(16), (x + 36, y - 5))
     };
     for (index, series) in all.iter().enumerate() {
         let left = area.dim_in_pixel().0 * (index % columns) as u32 / columns as u32;
-        entry(left, index / columns, series.colour, &series.label, false)?;
+        entry(left, index / columns, series.colour, &series.label, Some(index))?;
     }
     let last_row = all.len().div_ceil(columns);
-    entry(0, last_row, GREY, "solid: measured, 95% confidence", false)?;
+    entry(0, last_row, GREY, "solid: measured, 95% confidence", Some(0))?;
     if has_theory {
-        entry(PANEL.0, last_row, GREY, "dashed: Paulo and Malone's formula", true)?;
+        entry(PANEL.0, last_row, GREY, "dashed: Paulo and Malone's formula", None)?;
     }
     Ok(())
 }
