@@ -79,6 +79,20 @@ fn fingerprint(key: Key) -> NonZeroU32 {
 pub(super) struct Deal {
     pub processes: u32,
     pub per_block: u32,
+    reciprocal: u64,
+}
+
+impl Deal {
+    pub fn new(processes: u32, blocks: u32) -> Self {
+        let per_block = processes.div_ceil(blocks).max(1);
+        Self { processes, per_block, reciprocal: u64::MAX / u64::from(per_block) }
+    }
+
+    /// `process / per_block`, exactly. A division would hold up every event that is sent.
+    #[inline(always)]
+    pub fn block_of(self, process: u32) -> ProcessId {
+        (((u128::from(process) + 1) * u128::from(self.reciprocal)) >> 64) as ProcessId
+    }
 }
 
 pub(crate) struct Block<P: LogicalProcess, R> {
@@ -151,10 +165,10 @@ impl<P: LogicalProcess, R: Report<P>> Process for Block<P, R> {
         }
         let report = R::of(me, event, &member.process);
         while let Some((key, event)) = self.context.take() {
-            effects.send(self, event.to() / self.deal.per_block, key, event);
+            effects.send(self, self.deal.block_of(event.to()), key, event);
         }
         while let Some((key, veto)) = self.context.take_veto() {
-            effects.send(self, veto.to() / self.deal.per_block, key, veto);
+            effects.send(self, self.deal.block_of(veto.to()), key, veto);
         }
         Outcome::Report(report)
     }

@@ -17,7 +17,7 @@ pub struct Context<E> {
     serial: u64,
     scheduled: Vec<Scheduled<E>>,
     cancelled: Vec<Handle>,
-    misuse: Option<Cause>,
+    misuse: Option<Box<Cause>>,
 }
 
 /// Stands for a scheduled event, to [cancel](Context::cancel) it by. It may be kept in a process's
@@ -190,7 +190,7 @@ impl<E> Context<E> {
     pub(super) fn abandon(&mut self) -> Option<Cause> {
         self.scheduled.clear();
         self.cancelled.clear();
-        self.misuse.take()
+        self.misuse.take().map(|cause| *cause)
     }
 
     #[inline(always)]
@@ -221,6 +221,6 @@ impl<E> Context<E> {
     #[cold]
     fn refuse(&mut self, misuse: Misuse, deed: &str) {
         let what = format!("process {} {deed}", self.me);
-        self.misuse.get_or_insert(Cause::Misuse(misuse, what));
+        self.misuse.get_or_insert(Box::new(Cause::Misuse(misuse, what)));
     }
 }

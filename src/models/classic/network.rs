@@ -160,14 +160,14 @@ impl<P: LogicalProcess, R: Report<P>> Running<P, R> {
         schedule: Schedule,
     ) -> Self {
         let (count, blocks) = (members.len() as u32, Self::blocks(members.len(), blocks) as u32);
-        let deal = Deal { processes: count, per_block: count.div_ceil(blocks).max(1) };
+        let deal = Deal::new(count, blocks);
         let mut members = members.into_iter();
         let block = |block| {
             let own = members.by_ref().take(deal.per_block as usize).collect();
             Block::new(own, block * deal.per_block, deal)
         };
         let blocks = (0..blocks).map(block).collect();
-        let mail = mail.into_iter().map(|(key, event)| (event.to() / deal.per_block, key, event));
+        let mail = mail.into_iter().map(|(key, event)| (deal.block_of(event.to()), key, event));
         Self(Executive::new(blocks, mail, at, schedule))
     }
 

@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 
 use super::reckless;
 use crate::kernel::{Clock, Counts, FakeClock, Rollback, Schedule};
+use crate::models::classic::block::Deal;
 use crate::models::classic::listener::{Copied, Release};
 use crate::models::{Committed, Context, Handle, Listener, LogicalProcess, Network, Running};
 use crate::{Error, Lag, Misuse, Random};
@@ -247,5 +248,15 @@ fn a_listener_ends_the_run_at_an_event_or_in_a_wait() {
             finished.processes.into_iter().map(|it| (it.wakes, it.rung)).collect::<Vec<_>>()
         });
         assert_eq!(states[0], states[1]);
+    }
+}
+
+#[test]
+fn a_process_finds_its_block_without_dividing() {
+    for per_block in [1, 2, 3, 7, 4096, 65_537, u32::MAX - 1, u32::MAX] {
+        let (deal, last) = (Deal::new(per_block, 1), u32::MAX / per_block * per_block);
+        for process in [0, per_block - 1, per_block, last - 1, last, u32::MAX] {
+            assert_eq!(deal.block_of(process), process / per_block);
+        }
     }
 }
