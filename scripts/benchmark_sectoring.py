@@ -35,7 +35,8 @@ COUNT = 200_000
 CASES = {
     "cluster": ("place = 'cluster', spread = 28", 6),
     "attractor": ("place = 'attractor', spread = 28", 6),
-    "drifting attractor": ("place = 'attractor', spread = 28, centre = [460, 460, 460], drift = [2, 2, 2]", 10),
+    "attractor, crossing half the box": ("place = 'attractor', spread = 28, centre = [375, 250, 250], drift = [2, 0, 0]", 125),
+    "attractor, fast drift": ("place = 'attractor', spread = 28, centre = [460, 460, 460], drift = [2, 2, 2]", 10),
     "8 clusters": ("place = 'cluster', clusters = 8, spread = 14", 4),
 }
 
