@@ -1,7 +1,7 @@
 //! Giving every body a position and a velocity.
 //!
 //! The result depends on the scenario and the seed alone: sums run in a fixed order, random numbers
-//! come from [`streams`], and only `libm` and exactly rounded operations touch a coordinate.
+//! come from [`crate::random`], and only `libm` and exactly rounded operations touch a coordinate.
 //!
 //! Bodies whose positions are given are checked first. The groups then fill the room that is left,
 //! large bodies before small ones.
