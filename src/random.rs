@@ -3,8 +3,8 @@
 //! During a run a stream is made anew for each occasion, from the seed and the numbers that tell
 //! that occasion from every other. So there is no state to save, and an undone draw comes again.
 
-use rand::{Rng, RngExt, SeedableRng};
-use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
+use rand::{RngExt, SeedableRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
 
 pub(crate) type Stream = Xoshiro256PlusPlus;
 
@@ -29,9 +29,17 @@ pub(crate) fn stream(seed: u64, purpose: Purpose, id: usize) -> Stream {
     Stream::seed_from_u64(mix(mix(seed) ^ purpose as u64).wrapping_add(id as u64))
 }
 
-#[inline]
+/// SplitMix64's step.
+const GAMMA: u64 = 0x9e37_79b9_7f4a_7c15;
+
+/// SplitMix64's first output. It is written out because the crate's is never inlined, and a stream may
+/// be made for every prediction.
+#[inline(always)]
 fn mix(word: u64) -> u64 {
-    SplitMix64::seed_from_u64(word).next_u64()
+    let word = word.wrapping_add(GAMMA);
+    let word = (word ^ word >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    let word = (word ^ word >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+    word ^ word >> 31
 }
 
 /// Random numbers for one occasion. They are the same on every engine and after every rollback.
@@ -39,12 +47,17 @@ pub struct Random(pub(crate) Stream);
 
 impl Random {
     /// A stream of its own for each seed, for trying out code that takes one.
+    #[inline(always)]
     pub fn from_seed(seed: u64) -> Self {
-        Self(Stream::seed_from_u64(seed))
+        let mut state = [0; 32];
+        for (step, bytes) in (0..).zip(state.chunks_exact_mut(8)) {
+            bytes.copy_from_slice(&mix(seed.wrapping_add(GAMMA.wrapping_mul(step))).to_le_bytes());
+        }
+        Self(Stream::from_seed(state))
     }
 
     /// The stream of the occasion that these numbers name: ids, and the bits of a time, say.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn of<const N: usize>(seed: u64, purpose: Purpose, occasion: [u64; N]) -> Self {
         let start = mix(mix(seed) ^ purpose as u64);
         Self::from_seed(occasion.into_iter().fold(start, |hash, word| mix(hash ^ word)))
@@ -82,6 +95,18 @@ pub(crate) fn normal_pair(stream: &mut Stream) -> [f64; 2] {
         if 0.0 < square && square < 1.0 {
             let scale = (-2.0 * libm::log(square) / square).sqrt();
             return [x * scale, y * scale];
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_stream_is_seeded_as_the_crate_would_seed_it() {
+        for seed in [0, 1, 1 << 40, u64::MAX] {
+            assert_eq!(Random::from_seed(seed).0, Stream::seed_from_u64(seed));
         }
     }
 }

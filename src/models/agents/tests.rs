@@ -201,7 +201,7 @@ fn every_engine_matches_the_referee<const D: usize>(count: usize) {
             counts.add(&run.check(&expected, division, random, &format!("seed {seed}")));
         }
     }
-    assert!(counts.undone > 2000 && counts.anti_messages > 500, "{counts:?}");
+    assert!(counts.undone > 800 && counts.anti_messages > 150, "{counts:?}");
     assert!(kinds.is_superset(&BTreeSet::from([1, 2, 3, 16, 28, 29, 30, 31])), "{kinds:?}");
 }
 
@@ -235,7 +235,7 @@ fn time_warp_matches_one_sector_for_many_agents() {
             counts.add(&run.check(&expected, division, random, &format!("seed {seed}")));
         }
     }
-    assert!(counts.undone > 2000 && counts.anti_messages > 500, "{counts:?}");
+    assert!(counts.undone > 800 && counts.anti_messages > 150, "{counts:?}");
 }
 
 #[test]

@@ -37,21 +37,27 @@ struct Bearing<const D: usize> {
 }
 
 impl<const D: usize> Attractor<D> {
-    /// When a body is next pulled, unless that is surely after `end`. `climb` draws the flight's
-    /// exponential variate.
+    /// When a body is next pulled, unless that is surely after `end`. `share` is the flight's uniform
+    /// variate, which gives its exponential one.
+    #[inline(always)]
     pub(super) fn next_pull(
         &self,
         space: &Space<D>,
         (id, flight): (u32, &Flight<D>),
         end: f64,
-        climb: impl FnOnce() -> f64,
+        share: f64,
     ) -> Option<(f64, Pull)> {
         let Bearing { apart, velocity, halt } = self.bearing(space, id, flight);
         let haste = velocity.norm_squared();
-        let closest = -apart.dot(velocity) / haste;
+        let (outward, flown) = (apart.dot(velocity), end.next_up() - flight.departure);
+        // r² rises by no more than this before `end`, and the exponential variate exceeds the uniform
+        // one. That spares nearly every logarithm, with a factor of two in hand for rounding.
+        let rise = flown * (haste * flown + outward + outward.abs());
+        let is_later = share * self.spread * self.spread > rise;
         let mut turn = f64::INFINITY;
-        if haste > 0.0 && flight.departure + closest <= end {
-            let square = 2.0 * climb() * self.spread * self.spread / haste;
+        if !is_later && haste > 0.0 {
+            let (closest, climb) = (-outward / haste, 0.0 - libm::log(1.0 - share));
+            let square = 2.0 * climb * self.spread * self.spread / haste;
             let wait = if closest >= 0.0 {
                 closest + square.sqrt()
             } else {
@@ -71,8 +77,12 @@ impl<const D: usize> Attractor<D> {
         flight.velocity - apart * (2.0 * outward)
     }
 
+    #[inline(always)]
     fn bearing(&self, space: &Space<D>, id: u32, flight: &Flight<D>) -> Bearing<D> {
-        let start = self.centres[(id - self.bodies.start) as usize % self.centres.len()];
+        let start = match self.centres[..] {
+            [only] => only,
+            _ => self.centres[(id - self.bodies.start) as usize % self.centres.len()],
+        };
         let blocked =
             |&axis: &usize| space.boundary[axis] == Boundary::Walls && self.drift[axis] != 0.0;
         let at_wall = |axis: usize| {
@@ -80,7 +90,8 @@ impl<const D: usize> Attractor<D> {
             ((wall - start[axis]) / self.drift[axis]).max(0.0)
         };
         let halt = (0..D).filter(blocked).map(at_wall).fold(f64::INFINITY, f64::min);
-        let centre = start + self.drift * flight.departure.min(halt);
+        let centre =
+            start + self.drift * if flight.departure < halt { flight.departure } else { halt };
         let apart = space.nearest_image(flight.origin - centre);
         if flight.departure < halt {
             Bearing { apart, velocity: flight.velocity - self.drift, halt }

@@ -107,8 +107,8 @@ impl<const D: usize> Collisions<D> {
     #[inline(always)]
     pub(super) fn next_pull(&self, body: Body<&Ball, D>, end: f64) -> Option<Key> {
         let attractor = self.surroundings.attractor_of(body.id)?;
-        let climb = || self.random(Purpose::Attraction, body, 0).exponential();
-        let (time, pull) = attractor.next_pull(&self.space, (body.id, &body.flight), end, climb)?;
+        let share = self.random(Purpose::Attraction, body, 0).uniform();
+        let (time, pull) = attractor.next_pull(&self.space, (body.id, &body.flight), end, share)?;
         Some(body.key_at(time, PULL, pull as u64))
     }
 
