@@ -16,7 +16,20 @@ from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 
-from benchmark import ROOT, SEQUENTIAL, Bench, Run, Runner, header, output, ratio, row, start, time_warp, undone
+from benchmark import (
+    ROOT,
+    SEQUENTIAL,
+    Bench,
+    Run,
+    Runner,
+    header,
+    output,
+    ratio,
+    row,
+    start,
+    time_warp,
+    undone,
+)
 
 AREA_EACH, RANGE, UNTIL = 30, 3, 40
 
