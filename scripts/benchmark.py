@@ -29,6 +29,13 @@ SEQUENTIAL = ("--mode", "sequential")
 MOST_SECONDS, MOST_BYTES = 300, 8 << 30
 
 
+def cap_memory() -> None:
+    """Holds this process and the runs it starts to `MOST_BYTES`, unless a lower limit stands."""
+    ceiling = resource.getrlimit(resource.RLIMIT_AS)[0]
+    if ceiling == resource.RLIM_INFINITY or ceiling > MOST_BYTES:
+        resource.setrlimit(resource.RLIMIT_AS, (MOST_BYTES, MOST_BYTES))
+
+
 def time_warp(threads: int) -> tuple[str, ...]:
     return ("--mode", "timewarp", "--threads", str(threads))
 
@@ -268,9 +275,7 @@ def main() -> None:
     if not options.binary.is_file():
         parser.error(f"{options.binary} is missing; run cargo build --release")
 
-    ceiling = resource.getrlimit(resource.RLIMIT_AS)[0]
-    if ceiling == resource.RLIM_INFINITY or ceiling > MOST_BYTES:
-        resource.setrlimit(resource.RLIMIT_AS, (MOST_BYTES, MOST_BYTES))
+    cap_memory()
     with TemporaryDirectory() as folder:
         bench = Bench(options.binary, options.repeat, dict(options.peer), dict(options.phold_peer), Path(folder))
         for table in options.tables or TABLES:

@@ -6,20 +6,19 @@ Run it after `cargo build --release --bins --examples`, with nothing else runnin
 
 import argparse
 import json
-import resource
 import sys
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 
 from benchmark import (
-    MOST_BYTES,
     ROOT,
     SEQUENTIAL,
     Bench,
     Fluid,
     Run,
     Runner,
+    cap_memory,
     header,
     output,
     rate,
@@ -52,9 +51,7 @@ def main() -> None:
     repeat = max(1, parser.parse_args().repeat)
     if not (BINARY.is_file() and EXAMPLE.is_file()):
         parser.error("run cargo build --release --bins --examples first")
-    ceiling = resource.getrlimit(resource.RLIMIT_AS)[0]
-    if ceiling == resource.RLIM_INFINITY or ceiling > MOST_BYTES:
-        resource.setrlimit(resource.RLIMIT_AS, (MOST_BYTES, MOST_BYTES))
+    cap_memory()
 
     columns = ("built in", "library", "÷ built in", "two threads", "speed-up", "a pause on two threads, µs")
     header("The modelling library", "fluid", *columns)

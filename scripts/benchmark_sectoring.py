@@ -8,19 +8,18 @@ Run it after `cargo build --release`, with nothing else running.
 import argparse
 import json
 import math
-import resource
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 
 from benchmark import (
-    MOST_BYTES,
     ROOT,
     SEQUENTIAL,
     Bench,
     Fluid,
     Run,
     Runner,
+    cap_memory,
     header,
     output,
     rate,
@@ -87,9 +86,7 @@ def main() -> None:
     if not options.binary.is_file():
         parser.error(f"{options.binary} is missing; run cargo build --release")
 
-    ceiling = resource.getrlimit(resource.RLIMIT_AS)[0]
-    if ceiling == resource.RLIM_INFINITY or ceiling > MOST_BYTES:
-        resource.setrlimit(resource.RLIMIT_AS, (MOST_BYTES, MOST_BYTES))
+    cap_memory()
     header(
         f"{COUNT:,} clustered spheres",
         *("start", "sequential", "speed-up, dynamic", "speed-up, default", "splits"),
