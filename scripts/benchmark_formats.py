@@ -12,7 +12,7 @@ from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 
-from benchmark import MILLION, ROOT, SEQUENTIAL, header, output, row, start
+from benchmark import MILLION, ROOT, SEQUENTIAL, cap_memory, header, output, row, start
 
 EXTENSIONS = ("extxyz", "dump", "data", "sph", "csv", "extxyz.gz", "gsd")
 
@@ -23,6 +23,7 @@ def main() -> None:
     parser.add_argument("--binary", type=Path, default=ROOT / "target/release/carom")
     parser.add_argument("--repeat", type=int, default=3)
     options = parser.parse_args()
+    cap_memory()
 
     def carom(*arguments: object) -> str:
         return output(start([str(options.binary), *map(str, arguments), "--quiet", "--json", *SEQUENTIAL]))

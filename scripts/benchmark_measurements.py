@@ -10,7 +10,17 @@ import json
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from benchmark import ROOT, SEQUENTIAL, Run, header, output, ratio, row, start
+from benchmark import (
+    ROOT,
+    SEQUENTIAL,
+    Run,
+    cap_memory,
+    header,
+    output,
+    ratio,
+    row,
+    start,
+)
 
 FLUID = (str(ROOT / "configs/fluid.toml"), "--set", "group.0.count=32000", "--until", "6")
 # About one sample for each five collisions of a body.
@@ -23,6 +33,7 @@ def main() -> None:
     parser.add_argument("--binary", type=Path, default=ROOT / "target/release/carom")
     parser.add_argument("--repeat", type=int, default=5)
     options = parser.parse_args()
+    cap_memory()
 
     cases: dict[str, tuple[str, ...]] = {"nothing": ()}
     cases |= {f"`output.{key}`": ("--set", f"output.{key}={key}.csv") for key in FILES}

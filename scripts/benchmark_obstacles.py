@@ -14,7 +14,7 @@ from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 
-from benchmark import ROOT, SEQUENTIAL, header, output, row, start
+from benchmark import ROOT, SEQUENTIAL, cap_memory, header, output, row, start
 
 COUNTS = (4, 100, 10_000)
 
@@ -64,6 +64,7 @@ def main() -> None:
     parser.add_argument("--binary", type=Path, default=ROOT / "target/release/carom")
     parser.add_argument("--repeat", type=int, default=3)
     options = parser.parse_args()
+    cap_memory()
 
     def nanoseconds(path: Path) -> float:
         command = [str(options.binary), "run", str(path), "--quiet", "--json", *SEQUENTIAL]

@@ -22,6 +22,7 @@ from benchmark import (
     Bench,
     Run,
     Runner,
+    cap_memory,
     header,
     output,
     ratio,
@@ -86,6 +87,7 @@ def main() -> None:
     parser.add_argument("--peer", metavar="COMMAND", help="time it beside carom, in place of the other table")
     parser.add_argument("--count", type=int, default=10_000, help="the movers for the peer")
     options = parser.parse_args()
+    cap_memory()
     with TemporaryDirectory() as folder:
         bench = Bench(options.binary, options.repeat, {}, {}, Path(folder))
         if options.peer:
