@@ -8,6 +8,8 @@ mod files;
 mod fit;
 mod formats;
 mod measurements;
+#[cfg(unix)]
+mod mixed;
 mod sandbox;
 mod schema;
 mod sectoring;
