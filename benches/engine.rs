@@ -6,7 +6,8 @@
 use std::hint::black_box;
 use std::time::Duration;
 
-use carom::{Engine, Scenario};
+use carom::Scenario;
+use carom::summary::Engine;
 use criterion::measurement::WallTime;
 use criterion::{BenchmarkGroup, Criterion, SamplingMode, Throughput};
 

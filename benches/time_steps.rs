@@ -7,7 +7,8 @@
 use std::collections::HashSet;
 use std::time::Instant;
 
-use carom::{Manager, Mover, Order, Random, Scenario};
+use carom::movers::{Manager, Mover, Order};
+use carom::{Random, Scenario};
 
 const MOVERS: usize = 2000;
 const SIDE: f64 = 250.0;

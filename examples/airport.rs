@@ -6,7 +6,7 @@
 use std::error::Error;
 use std::fmt::Display;
 
-use carom::{Committed, Context, Handle, LogicalProcess, Network};
+use carom::network::{Committed, Context, Handle, LogicalProcess, Network};
 
 const RUNWAY_TIME: f64 = 3.0;
 const GROUND_TIME: f64 = 4.0;

@@ -19,7 +19,7 @@ struct Heater {
 }
 
 /// The fluid's temperature at the start, and after each of six spells.
-pub fn simulate(threads: usize) -> Result<Vec<f64>, ModelError> {
+pub fn simulate(threads: usize) -> Result<Vec<f64>, carom::Error> {
     let mut fluid = Simulation::planar([SIDE; 2], Boundary::Periodic).threads(threads);
     let disk = fluid.class(Descriptor::active("disk").shape(Shape::circle(0.5)));
     let obstacle = Descriptor::passive("obstacle").shape(Shape::circle(15.0)).states(2);

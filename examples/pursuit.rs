@@ -3,7 +3,8 @@
 //!
 //! The run is made sequentially and on two threads, and the manager has no code for either.
 
-use carom::{Contact, Error, Event, EventKind, Manager, Mover, Observer, Order, Scenario};
+use carom::movers::{Contact, Manager, Mover, Order};
+use carom::{Error, Event, EventKind, Observer, Scenario};
 
 const SCENARIO: &str = r#"
     space = { size = [600, 600], boundary = "walls" }

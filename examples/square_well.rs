@@ -43,7 +43,7 @@ fn cross_rim(a: &mut Sphere, b: &mut Sphere, _: &mut Event<3>) {
 }
 
 /// The kinetic and the potential energy at each whole time up to 10.
-pub fn simulate(threads: usize) -> Result<Vec<[f64; 2]>, ModelError> {
+pub fn simulate(threads: usize) -> Result<Vec<[f64; 2]>, carom::Error> {
     let mut gas = Simulation::spatial([SIDE; 3], Boundary::Periodic).threads(threads);
     let atom = Descriptor::active("atom").shape(Shape::sphere(0.5)).reach(WIDTH);
     let atom = gas.class(atom.data(Atom::default()));

@@ -1,9 +1,9 @@
 //! Movers, sensors and conflicts, against closed forms, through the public interface.
 
-use carom::{
-    Encounter, Error, ErrorKind, Event, EventKind, Manager, Mediator, Misuse, Mover, Negotiation,
-    Observer, Order, Random, Resolution, Scenario, Strategy, Summary,
-};
+use carom::conflicts::{Negotiation, Resolution, Strategy};
+use carom::movers::{Manager, Mover, Order};
+use carom::sensing::{Encounter, Mediator};
+use carom::{Error, ErrorKind, Event, EventKind, Misuse, Observer, Random, Scenario, Summary};
 
 const TIME_WARP: [&str; 3] = ["run.mode=timewarp", "run.threads=2", "sectoring.sectors=4"];
 
@@ -188,8 +188,13 @@ fn a_fitted_sensor_detects_as_often_as_its_black_box() {
             f64::INFINITY
         }
     };
-    let fitted =
-        carom::Design::new(5.0, 0.5..=2.0).passes(4000).run(black_box).unwrap().fit().unwrap().0;
+    let fitted = carom::fitting::Design::new(5.0, 0.5..=2.0)
+        .passes(4000)
+        .run(black_box)
+        .unwrap()
+        .fit()
+        .unwrap()
+        .0;
     let folder = tempfile::tempdir().unwrap();
     fitted.write(std::fs::File::create(folder.path().join("radar.toml")).unwrap()).unwrap();
     let text = "space = { size = [1, 10], boundary = 'open' }\nrun.until = 30

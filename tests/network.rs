@@ -3,7 +3,8 @@
 use std::sync::{Condvar, Mutex, mpsc};
 use std::time::Duration;
 
-use carom::{Context, Error, ErrorKind, Finished, LogicalProcess, Misuse, Network};
+use carom::network::{Context, Finished, LogicalProcess, Network};
+use carom::{Error, ErrorKind, Misuse};
 
 const THREADS: [usize; 5] = [1, 2, 3, 4, 5];
 /// Far longer than any run here takes. It only turns a hang into a failure.

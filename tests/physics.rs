@@ -4,7 +4,8 @@ use std::f64::consts::PI;
 use std::fmt::Write;
 use std::fs;
 
-use carom::{Engine, ErrorKind, Observer, Physics, Scenario, Summary};
+use carom::summary::{Engine, Physics};
+use carom::{ErrorKind, Observer, Scenario, Summary};
 
 /// Ways to compute a run, none of which may change its result.
 const ENGINES: [&[&str]; 4] = [

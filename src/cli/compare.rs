@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 use std::num::NonZeroUsize;
 use std::thread::available_parallelism;
 
-use carom::{Comparison, Engine};
+use carom::study::Comparison;
+use carom::summary::Engine;
 use clap::Args;
 
 use super::console::Console;

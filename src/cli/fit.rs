@@ -4,7 +4,8 @@ use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 
-use carom::{Agreement, Fitted, Observer, Quality, Trials};
+use carom::Observer;
+use carom::fitting::{Agreement, Fitted, Quality, Trials};
 use clap::Args;
 use serde::Serialize;
 

@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use carom::{Physics, Scenario, Summary};
+use carom::summary::Physics;
+use carom::{Scenario, Summary};
 use clap::Args;
 use indicatif::HumanBytes;
 

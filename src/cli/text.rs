@@ -1,6 +1,6 @@
 //! Numbers and tables for people to read.
 
-use carom::Engine;
+use carom::summary::Engine;
 use indicatif::HumanCount;
 
 /// A whole number, with commas between the thousands.

@@ -4,7 +4,8 @@ use std::io::{self, IsTerminal};
 use std::num::NonZero;
 use std::path::{Path, PathBuf};
 
-use carom::{Observer, Watch};
+use carom::Observer;
+use carom::report::Watch;
 use clap::Args;
 
 use super::console::Console;
@@ -25,7 +26,7 @@ pub struct View {
 
 impl View {
     pub fn execute(&self, console: &mut Console) -> Result<(), Failure> {
-        let mut view = carom::View::default();
+        let mut view = carom::report::View::default();
         view.bodies = self.bodies.map_or(view.bodies, NonZero::get);
         view.replay_seconds = self.replay.map_or(view.replay_seconds, f64::from);
         let viewed = view.write(&self.directory, console)?;

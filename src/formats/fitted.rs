@@ -6,8 +6,9 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use super::text::Lines;
+use crate::Error;
+use crate::models::Fitted;
 use crate::models::Hazard;
-use crate::{Error, Fitted};
 
 const FORMAT: &str = "carom fitted mediator 1";
 /// A fit writes a few kilobytes.

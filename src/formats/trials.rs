@@ -7,8 +7,9 @@ use std::path::Path;
 
 use super::csv::{Splitter, Table};
 use super::text::{Lines, parse_number};
+use crate::Error;
 use crate::error::{figure, quoted};
-use crate::{Error, Trial, Trials};
+use crate::models::{Trial, Trials};
 
 /// All but the last two must be there, though the range may be given apart.
 const COLUMNS: [&str; 6] = ["range", "miss_distance", "speed", "time", "detected", "detectability"];

@@ -139,7 +139,7 @@ pub(crate) enum Cause {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Misuse {
-    /// An event was scheduled in the past.
+    /// An event was scheduled or predicted for a time that had passed.
     ScheduledInPast,
     /// A time was NaN.
     NanTime,
@@ -149,6 +149,17 @@ pub enum Misuse {
     StaleHandle,
     /// A manager gave an order that cannot be obeyed.
     ImpossibleOrder,
+    /// A prediction came due, and no interaction is connected to it.
+    NoInteraction,
+    /// A meeting was predicted for when the two are out of each other's reach.
+    BeyondReach,
+    /// A size, a velocity, a state or a call cannot be used.
+    Invalid,
+    /// The objects of a `Simulation` or the processes of a `Network` had events without end at one
+    /// instant.
+    Jam,
+    /// A closure of a `Simulation`, or a handler or listener of a `Network`, panicked.
+    Panic,
 }
 
 impl Cause {

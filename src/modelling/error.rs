@@ -1,71 +1,64 @@
 //! What a model can get wrong.
 
 use std::any::Any;
-use std::fmt;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use crate::kernel::Cause;
+use crate::Error;
+use crate::kernel::{Cause, Misuse};
 
-/// Why a [`Simulation`](super::Simulation) refused a call or stopped.
-///
-/// One that arises in an event is raised only if that event commits, so it is the same on any number
-/// of threads.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-#[non_exhaustive]
-pub struct ModelError {
-    /// What went wrong.
-    pub mistake: Mistake,
-    /// The class of the object at fault, if an object is.
-    pub class: Option<&'static str>,
-    /// The simulated time at which it went wrong.
-    pub time: f64,
-}
-
-impl fmt::Display for ModelError {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "at time {}", self.time)?;
-        if let Some(class) = self.class {
-            write!(f, ", in class {class:?}")?;
-        }
-        write!(f, ": {}", self.mistake)
-    }
-}
-
-/// The kinds of [`ModelError`].
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-#[non_exhaustive]
-pub enum Mistake {
-    /// An event was predicted or scheduled for this time, which had passed.
-    #[error("time {0} is in the past; a time is counted from the start, so add a delay to `now()`")]
+/// A [`Misuse`] with its particulars, before its time and its class are known.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Mistake {
     PastTime(f64),
-    /// An event was predicted or scheduled for a time that is not a number.
-    #[error("a time is NaN")]
     NanTime,
-    /// The prediction of this name came due, and no interaction is connected to it.
-    #[error(
-        "{0:?} came due with no interaction; connect one of that name for these classes and states"
-    )]
+    /// With the name of the prediction, as is `BeyondReach`.
     NoInteraction(&'static str),
-    /// A handle names something that has happened or been removed, or is of another class.
-    #[error("a handle is stale: what it names is gone, or belongs elsewhere")]
-    StaleHandle,
-    /// The prediction of this name is for a time at which the two are out of each other's reach.
-    #[error("{0:?} is predicted for when the two are out of reach; declare a longer `reach`")]
     BeyondReach(&'static str),
-    /// Events follow one another without time advancing.
-    #[error("time stands still; an interaction must change whatever made it due")]
+    StaleHandle,
     Jam,
-    /// A value cannot be used, as this describes.
-    #[error("{0}")]
     Invalid(String),
-    /// A closure panicked with this message.
-    #[error("a closure panicked: {0}")]
     Panic(String),
 }
 
 impl Mistake {
-    pub(super) fn at(self, time: f64, class: impl Into<Option<&'static str>>) -> ModelError {
-        ModelError { mistake: self, class: class.into(), time }
+    pub fn at(self, time: f64, class: impl Into<Option<&'static str>>) -> Error {
+        let (misuse, what) = self.explain();
+        Error::misused(misuse, time, class.into(), &what)
+    }
+
+    #[cold]
+    fn explain(self) -> (Misuse, String) {
+        match self {
+            Self::PastTime(time) => (
+                Misuse::ScheduledInPast,
+                format!(
+                    "time {time} is in the past; a time is counted from the start, so add a delay to `now()`"
+                ),
+            ),
+            Self::NanTime => (Misuse::NanTime, "a time is NaN".into()),
+            Self::NoInteraction(name) => (
+                Misuse::NoInteraction,
+                format!(
+                    "{name:?} came due with no interaction; connect one of that name for these classes and states"
+                ),
+            ),
+            Self::BeyondReach(name) => (
+                Misuse::BeyondReach,
+                format!(
+                    "{name:?} is predicted for when the two are out of reach; declare a longer `reach`"
+                ),
+            ),
+            Self::StaleHandle => (
+                Misuse::StaleHandle,
+                "a handle is stale: what it names is gone, or belongs elsewhere".into(),
+            ),
+            Self::Jam => (
+                Misuse::Jam,
+                "time stands still; an interaction must change whatever made it due".into(),
+            ),
+            Self::Invalid(rule) => (Misuse::Invalid, rule),
+            Self::Panic(message) => (Misuse::Panic, format!("a closure panicked: {message}")),
+        }
     }
 
     #[cold]

@@ -3,13 +3,13 @@
 use std::sync::Arc;
 
 use super::state::Body;
-use super::{Id, Label, ModelError, Overlap, Placement, Simulation};
-use crate::Random;
+use super::{Id, Label, Overlap, Placement, Simulation};
 use crate::random::Purpose;
+use crate::{Error, Random};
 
 /// What an event wants done with the whole world.
 pub(super) type Request<const D: usize> =
-    Arc<dyn Fn(&mut Simulation<D>) -> Result<(), ModelError> + Send + Sync>;
+    Arc<dyn Fn(&mut Simulation<D>) -> Result<(), Error> + Send + Sync>;
 
 /// What an interaction or a user event can do beyond changing its own objects.
 pub struct Event<const D: usize> {
@@ -35,7 +35,7 @@ impl<const D: usize> Event<D> {
     /// has the whole world, and may have side effects.
     pub fn then(
         &mut self,
-        action: impl Fn(&mut Simulation<D>) -> Result<(), ModelError> + Send + Sync + 'static,
+        action: impl Fn(&mut Simulation<D>) -> Result<(), Error> + Send + Sync + 'static,
     ) {
         self.requests.push(Arc::new(action));
     }
@@ -54,5 +54,5 @@ pub(super) struct Record<const D: usize> {
     /// Its objects, in the prediction's order, before it and after.
     pub objects: [Vec<Body<D>>; 2],
     pub requests: Vec<Request<D>>,
-    pub error: Option<ModelError>,
+    pub error: Option<Error>,
 }

@@ -11,6 +11,7 @@
 //! A gas in which an infection passes by contact, and lasts two units of time.
 //!
 //! ```
+//! use carom::Error;
 //! use carom::modelling::*;
 //!
 //! const WELL: u8 = 0;
@@ -18,7 +19,7 @@
 //! const IMMUNE: u8 = 2;
 //! const ILLNESS: Activity = Activity("illness");
 //!
-//! fn immune_after_an_outbreak(threads: usize) -> Result<usize, ModelError> {
+//! fn immune_after_an_outbreak(threads: usize) -> Result<usize, Error> {
 //!     let mut town = Simulation::planar([40.0, 40.0], Boundary::Periodic).threads(threads);
 //!     let person = town.class(Descriptor::active("person").shape(Shape::circle(0.5)).states(3));
 //!
@@ -37,7 +38,7 @@
 //!
 //! assert!(immune_after_an_outbreak(1)? > 0);
 //! assert_eq!(immune_after_an_outbreak(1)?, immune_after_an_outbreak(2)?);
-//! # Ok::<(), ModelError>(())
+//! # Ok::<(), carom::Error>(())
 //! ```
 //!
 //! # Two kinds of code
@@ -65,7 +66,7 @@
 //! table.run_until(20.0)?;
 //! table.finish()?;
 //! assert_eq!(bounces, [4.0, 12.0, 20.0]);
-//! # Ok::<(), ModelError>(())
+//! # Ok::<(), carom::Error>(())
 //! ```
 
 mod class;
@@ -85,7 +86,6 @@ mod state;
 mod tests;
 
 pub use class::{Class, Data, Descriptor, Unknown};
-pub use error::{Mistake, ModelError};
 pub use event::Event;
 pub use maps::Rule;
 pub use object::{Activity, Id, Label, Object, Timer};
@@ -95,6 +95,7 @@ pub use sheet::{Own, Pattern, Sheet, Take};
 pub use simulation::{Callback, Heard, Simulation, Stop};
 
 pub use crate::space::{Boundary, Vector};
+use error::Mistake;
 
 /// Has the guide's programs run as tests.
 #[cfg(doctest)]

@@ -5,7 +5,8 @@
 use super::class::Catalogue;
 use super::error::{are_positive, demand};
 use super::overlaps::Crowd;
-use super::{Mistake, ModelError, Object, Placement};
+use super::{Mistake, Object, Placement};
+use crate::Error;
 use crate::space::Vector;
 
 /// The most objects on a sheet. So many take some gigabytes to simulate.
@@ -70,7 +71,7 @@ pub enum Take {
 /// let pillars = Sheet::new([10.0, 10.0]).place(pillar.at([4.0, 4.0]));
 /// simulation.fill(&pillars.fuse(fluid, Own::Keep, Take::Clear))?;
 /// assert_eq!(simulation.objects(disk).len(), 25 - 4);
-/// # Ok::<(), ModelError>(())
+/// # Ok::<(), Error>(())
 /// ```
 #[derive(Clone)]
 #[must_use]
@@ -123,7 +124,7 @@ impl<const D: usize> Sheet<D> {
         &self,
         catalogue: &Catalogue<D>,
         now: f64,
-    ) -> Result<Vec<Placement<(), D>>, ModelError> {
+    ) -> Result<Vec<Placement<(), D>>, Error> {
         let shown = |placement: &Placement<(), D>| match placement.body(catalogue, 0, now) {
             Ok(body) => Ok(Object::at(catalogue, body, now)),
             Err(mistake) => Err(mistake.at(now, placement.selector.name())),

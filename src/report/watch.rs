@@ -34,7 +34,7 @@ const FAREWELL: Duration = Duration::from_secs(1);
 /// ```
 /// let gas = "space.packing_fraction = 0.2\ngroup = [{ count = 500 }]\nrun.until = 2";
 /// let scenario = carom::Scenario::parse(gas, &[])?;
-/// let mut watch = carom::Watch::start("a gas", 0)?;
+/// let mut watch = carom::report::Watch::start("a gas", 0)?;
 /// println!("open {}", watch.url());
 /// assert_eq!(watch.run(&scenario, &mut ())?.digest, scenario.run()?.digest);
 /// # Ok::<(), carom::Error>(())

@@ -6,9 +6,10 @@ use std::sync::Arc;
 use super::Scenario;
 use super::document::Place;
 use super::settings::Subject;
+use crate::Error;
 use crate::error::quoted;
 use crate::models::Role;
-use crate::{Error, Manager, Mediator, Strategy};
+use crate::models::{Manager, Mediator, Strategy};
 
 /// The rules that a scenario's text does not hold.
 #[derive(Clone, Debug, Default)]

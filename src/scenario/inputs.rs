@@ -9,9 +9,10 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::document::Field;
+use crate::Error;
 use crate::formats::Snapshot;
+use crate::models::Fitted;
 use crate::models::Hazard;
-use crate::{Error, Fitted};
 
 /// What has been read of one file.
 #[derive(Clone, Debug, Serialize, Deserialize)]

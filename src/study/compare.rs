@@ -132,7 +132,7 @@ impl Timing {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Engine;
+    use crate::scenario::Engine;
 
     #[test]
     fn timings_are_the_median_and_the_range() {

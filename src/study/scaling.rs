@@ -12,10 +12,11 @@ use serde::Serialize;
 use super::compare::{interleave, median};
 use super::relay::Relay;
 use crate::kernel::Timing;
+use crate::scenario::Engine;
 use crate::scenario::Mode;
 use crate::sector::Layout;
 use crate::sync::cores;
-use crate::{Engine, Error, Observer, Scenario};
+use crate::{Error, Observer, Scenario};
 
 /// Real runs of each kind; the median is taken.
 const REPEATS: usize = 3;

@@ -123,7 +123,7 @@ impl WorkTable {
     /// The table for each number of fixed `sectors` and each of the `thresholds`.
     ///
     /// ```
-    /// let table = carom::WorkTable::new(512, 3, &[64], &[8])?;
+    /// let table = carom::study::WorkTable::new(512, 3, &[64], &[8])?;
     /// assert_eq!((table.rows[1].work, table.rows[1].published), (195_072.0, Some(195_051)));
     /// # Ok::<(), carom::Error>(())
     /// ```

@@ -278,7 +278,7 @@ fn a_programs_own_code_is_refused_a_checkpoint_before_the_run() {
     let sandbox = fixture_sandbox("agents");
     let out = format!("output.directory={}", sandbox.path("out").display());
     let scenario = carom::Scenario::load(sandbox.path("it.toml"), &["run.until=1", &out]).unwrap();
-    let own = carom::Fitted::read(sandbox.path("radar.json")).unwrap();
+    let own = carom::fitting::Fitted::read(sandbox.path("radar.json")).unwrap();
     let error = scenario.with_mediator("radar", 0, own).unwrap().run().unwrap_err();
     assert!(error.to_string().contains("own manager, mediator or strategy"), "{error}");
     assert!(!sandbox.path("out").exists());

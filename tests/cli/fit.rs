@@ -1,6 +1,6 @@
 //! `carom fit`, and the files that it reads and writes.
 
-use carom::{Design, Fitted, Trials};
+use carom::fitting::{Design, Fitted, Trials};
 
 use crate::documented::commands;
 use crate::sandbox::Sandbox;

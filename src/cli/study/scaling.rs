@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 use std::time::Duration;
 
-use carom::Scaling;
+use carom::study::Scaling;
 use clap::Args;
 
 use crate::cli::console::Console;

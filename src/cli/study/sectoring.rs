@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use carom::{ErrorKind, Findings, Measure, Point, SectoringStudy};
+use carom::ErrorKind;
+use carom::study::{Findings, Measure, Point, SectoringStudy};
 use clap::Args;
 
 use crate::cli::console::Console;

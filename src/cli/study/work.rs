@@ -1,6 +1,6 @@
 //! `carom study work`: the sectoring paper's analytical table.
 
-use carom::{WorkRow, WorkTable};
+use carom::study::{WorkRow, WorkTable};
 use clap::Args;
 
 use crate::cli::console::Console;

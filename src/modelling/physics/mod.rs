@@ -13,7 +13,8 @@ use super::class::Catalogue;
 use super::event::Record;
 use super::maps::{Connection, Tables};
 use super::state::{Body, BodyRef, State};
-use super::{Event, Label, ModelError, Object, Unknown};
+use super::{Event, Label, Object, Unknown};
+use crate::Error;
 use crate::kernel::{Key, Outcome};
 use crate::sector::{Model, Neighbours, Prospect};
 use crate::space::{Boundary, Capsule, Vector};
@@ -75,7 +76,7 @@ impl<const D: usize> Physics<D> {
         &self,
         label: Label,
         event: Event<D>,
-        error: Option<ModelError>,
+        error: Option<Error>,
         before: impl FnOnce() -> Vec<Body<D>>,
         after: [&Object<Unknown, D>; N],
     ) -> Outcome<Report<D>> {

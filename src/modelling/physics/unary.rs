@@ -4,16 +4,16 @@
 //! at random, and may outlast the events of other activities.
 
 use super::{Physics, Report, written};
-use crate::Random;
 use crate::kernel::{Key, Outcome};
 use crate::modelling::error::{check_time, demand, guarded};
 use crate::modelling::maps::UnaryLink;
 use crate::modelling::object::Orders;
 use crate::modelling::state::{Body, BodyRef, Entry, Task};
-use crate::modelling::{Activity, Event, Label, Mistake, ModelError, Object, Unknown};
+use crate::modelling::{Activity, Event, Label, Mistake, Object, Unknown};
 use crate::random::Purpose;
 use crate::sector::Meeting;
 use crate::space::{Boundary, Vector, no_later};
+use crate::{Error, Random};
 
 /// At one instant, objects meet each other, then the walls, and then keep their agendas.
 const WALL: u8 = Meeting::KIND + 1;
@@ -98,7 +98,7 @@ impl<const D: usize> Physics<D> {
         object: &mut Object<Unknown, D>,
         before: Before<D>,
         activity: Activity,
-    ) -> Result<(), ModelError> {
+    ) -> Result<(), Error> {
         let class = object.class();
         let (size, step) = (class.reach.max(class.bound), f64::EPSILON * object.now() / STRIDE);
         let outruns_clock =

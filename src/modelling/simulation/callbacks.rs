@@ -4,14 +4,15 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, VecDeque};
 
 use super::Simulation;
+use crate::Error;
 use crate::modelling::error::check_time;
-use crate::modelling::{Activity, Label, Mistake, ModelError, Object, Unknown};
+use crate::modelling::{Activity, Label, Mistake, Object, Unknown};
 
 pub(super) type Action<'a, const D: usize> =
-    Box<dyn FnOnce(&mut Simulation<'a, D>) -> Result<(), ModelError> + 'a>;
+    Box<dyn FnOnce(&mut Simulation<'a, D>) -> Result<(), Error> + 'a>;
 /// An action that comes out of a run, and so perhaps from another thread.
 pub(super) type Sent<const D: usize> =
-    Box<dyn FnOnce(&mut Simulation<D>) -> Result<(), ModelError> + Send>;
+    Box<dyn FnOnce(&mut Simulation<D>) -> Result<(), Error> + Send>;
 type Condition<'a, const D: usize> = Box<dyn FnMut(&Simulation<'a, D>) -> bool + 'a>;
 pub(super) type Listener<'a, const D: usize> = Box<dyn FnMut(&mut Heard<D>) + Send + 'a>;
 
@@ -76,7 +77,7 @@ impl<'h, const D: usize> Heard<'h, D> {
     /// Pauses right after this event, and calls `action`.
     pub fn then(
         &mut self,
-        action: impl FnOnce(&mut Simulation<D>) -> Result<(), ModelError> + Send + 'static,
+        action: impl FnOnce(&mut Simulation<D>) -> Result<(), Error> + Send + 'static,
     ) {
         self.requested.push_back(Box::new(action));
     }
@@ -96,7 +97,7 @@ impl<'a, const D: usize> Simulation<'a, D> {
     pub fn on_start(
         &mut self,
         priority: i32,
-        action: impl FnOnce(&mut Self) -> Result<(), ModelError> + 'a,
+        action: impl FnOnce(&mut Self) -> Result<(), Error> + 'a,
     ) -> Callback {
         let serial = self.next_handle();
         self.callbacks.start.insert((Reverse(priority), serial), Box::new(action));
@@ -107,7 +108,7 @@ impl<'a, const D: usize> Simulation<'a, D> {
     pub fn on_finish(
         &mut self,
         priority: i32,
-        action: impl FnOnce(&mut Self) -> Result<(), ModelError> + 'a,
+        action: impl FnOnce(&mut Self) -> Result<(), Error> + 'a,
     ) -> Callback {
         let serial = self.next_handle();
         self.callbacks.finish.insert((Reverse(priority), serial), Box::new(action));
@@ -140,8 +141,8 @@ impl<'a, const D: usize> Simulation<'a, D> {
     pub fn schedule(
         &mut self,
         time: f64,
-        action: impl FnOnce(&mut Self) -> Result<(), ModelError> + 'a,
-    ) -> Result<Callback, ModelError> {
+        action: impl FnOnce(&mut Self) -> Result<(), Error> + 'a,
+    ) -> Result<Callback, Error> {
         let time = check_time(time, self.now()).map_err(|it| it.at(self.now(), None))?.to_bits();
         let serial = self.next_handle();
         self.callbacks.timed.insert((time, serial), Box::new(action));
@@ -155,7 +156,7 @@ impl<'a, const D: usize> Simulation<'a, D> {
     pub fn when(
         &mut self,
         condition: impl FnMut(&Self) -> bool + 'a,
-        action: impl FnOnce(&mut Self) -> Result<(), ModelError> + 'a,
+        action: impl FnOnce(&mut Self) -> Result<(), Error> + 'a,
     ) -> Callback {
         let serial = self.next_handle();
         self.callbacks.conditional.push((serial, Box::new(condition), Box::new(action)));
@@ -167,7 +168,7 @@ impl<'a, const D: usize> Simulation<'a, D> {
     /// # Errors
     ///
     /// If it has happened or been cancelled already.
-    pub fn cancel(&mut self, Callback { serial, time }: Callback) -> Result<(), ModelError> {
+    pub fn cancel(&mut self, Callback { serial, time }: Callback) -> Result<(), Error> {
         fn take<T>(list: &mut List<T>, serial: u64) -> bool {
             let key = list.keys().copied().find(|key| key.1 == serial);
             key.and_then(|key| list.remove(&key)).is_some()

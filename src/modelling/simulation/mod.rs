@@ -18,7 +18,8 @@ use super::error::are_positive;
 use super::maps::Connection;
 use super::physics::{Before, Physics};
 use super::state::Body;
-use super::{Activity, Mistake, ModelError, Object};
+use super::{Activity, Mistake, Object};
+use crate::Error;
 use crate::kernel::{Key, Optimism, Rollback, Schedule};
 use crate::sector::{Division, Layout};
 use crate::space::{Boundary, Instructions, Space, Vector};
@@ -57,7 +58,7 @@ pub struct Simulation<'a, const D: usize> {
     at: Key,
     is_running: bool,
     is_pausing: bool,
-    failure: Option<ModelError>,
+    failure: Option<Error>,
 }
 
 /// What has changed since the engine was built.
@@ -172,11 +173,11 @@ impl<const D: usize> Simulation<'_, D> {
         self.handles
     }
 
-    fn spoil(&mut self, error: ModelError) -> ModelError {
+    fn spoil(&mut self, error: Error) -> Error {
         self.failure.get_or_insert(error).clone()
     }
 
-    fn soundness(&self) -> Result<(), ModelError> {
+    fn soundness(&self) -> Result<(), Error> {
         self.failure.clone().map_or(Ok(()), Err)
     }
 
@@ -190,7 +191,7 @@ impl<const D: usize> Simulation<'_, D> {
     }
 
     /// Brings the physics and the engine up to date.
-    fn refresh(&mut self) -> Result<(), ModelError> {
+    fn refresh(&mut self) -> Result<(), Error> {
         self.soundness()?;
         let outdated = std::mem::replace(&mut self.outdated, Outdated::Nothing);
         if outdated == Outdated::Nothing {

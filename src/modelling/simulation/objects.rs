@@ -1,13 +1,12 @@
 //! Creating, reading, changing and deleting objects at a pause.
 
 use super::Simulation;
+use crate::Error;
 use crate::modelling::error::demand;
 use crate::modelling::overlaps::overlap;
 use crate::modelling::physics::Before;
 use crate::modelling::state::Body;
-use crate::modelling::{
-    Activity, Class, Id, Mistake, ModelError, Object, Overlap, Placement, Sheet, Unknown,
-};
+use crate::modelling::{Activity, Class, Id, Mistake, Object, Overlap, Placement, Sheet, Unknown};
 use crate::space::{Boundary, Capsule};
 
 /// An object may pass a wall by this share of the box, which is rounding.
@@ -19,7 +18,7 @@ impl<const D: usize> Simulation<'_, D> {
     /// # Errors
     ///
     /// If the sheet or any of its objects cannot be used; then none is created.
-    pub fn fill(&mut self, sheet: &Sheet<D>) -> Result<Vec<Id>, ModelError> {
+    pub fn fill(&mut self, sheet: &Sheet<D>) -> Result<Vec<Id>, Error> {
         self.refresh()?;
         let objects = sheet.objects(&self.catalogue, self.now())?;
         let born = objects.into_iter().enumerate().map(|(rank, object)| self.born(&object, rank));
@@ -38,7 +37,7 @@ impl<const D: usize> Simulation<'_, D> {
         &mut self,
         object: Placement<T, D>,
         rule: Overlap,
-    ) -> Result<Option<Id>, ModelError> {
+    ) -> Result<Option<Id>, Error> {
         self.refresh()?;
         let object = object.erased();
         let body = match rule {
@@ -62,7 +61,7 @@ impl<const D: usize> Simulation<'_, D> {
     /// # Errors
     ///
     /// If it is gone already.
-    pub fn delete(&mut self, id: Id) -> Result<(), ModelError> {
+    pub fn delete(&mut self, id: Id) -> Result<(), Error> {
         self.modify(Class::ANY, id, |object| object.delete())
     }
 
@@ -97,7 +96,7 @@ impl<const D: usize> Simulation<'_, D> {
         class: Class<T>,
         id: Id,
         change: impl FnOnce(&mut Object<T, D>) -> R,
-    ) -> Result<R, ModelError> {
+    ) -> Result<R, Error> {
         self.refresh()?;
         let stale = Mistake::StaleHandle.at(self.now(), class.selector.name());
         let mut object = self.object(class, id).ok_or(stale)?.cast::<Unknown>();
@@ -114,7 +113,7 @@ impl<const D: usize> Simulation<'_, D> {
     }
 
     /// The body of an object that is created after so many others at once.
-    fn born(&self, placement: &Placement<(), D>, rank: usize) -> Result<Body<D>, ModelError> {
+    fn born(&self, placement: &Placement<(), D>, rank: usize) -> Result<Body<D>, Error> {
         let body = self.born_if_within(placement, rank)?;
         demand(body.is_some(), "an active object must lie within the walls")
             .map_err(|mistake| mistake.at(self.now(), placement.selector.name()))?;
@@ -126,7 +125,7 @@ impl<const D: usize> Simulation<'_, D> {
         &self,
         placement: &Placement<(), D>,
         rank: usize,
-    ) -> Result<Option<Body<D>>, ModelError> {
+    ) -> Result<Option<Body<D>>, Error> {
         let (now, space) = (self.now(), &self.catalogue.space);
         let blame = |mistake: Mistake| mistake.at(now, placement.selector.name());
         let id = u64::from(self.census.next_id) + rank as u64;

@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use super::{Outdated, Simulation};
-use crate::Random;
 use crate::modelling::class::Selector;
 use crate::modelling::error::demand;
 use crate::modelling::maps::{Connection, Function};
-use crate::modelling::{Class, Data, Descriptor, Event, Label, Mistake, ModelError, Object, Rule};
+use crate::modelling::{Class, Data, Descriptor, Event, Label, Mistake, Object, Rule};
+use crate::{Error, Random};
 
 /// Joining the maps takes time in proportion to the square of this.
 const MOST_RULES: usize = 4096;
@@ -114,7 +114,7 @@ impl<const D: usize> Simulation<'_, D> {
     /// # Errors
     ///
     /// If it has been disconnected already.
-    pub fn disconnect(&mut self, rule: Rule) -> Result<(), ModelError> {
+    pub fn disconnect(&mut self, rule: Rule) -> Result<(), Error> {
         let place = self.connections.iter().position(|connection| connection.rule == rule);
         self.connections.remove(place.ok_or(Mistake::StaleHandle.at(self.now(), None))?);
         self.outdate(Outdated::Maps);

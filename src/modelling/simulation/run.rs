@@ -4,10 +4,11 @@ use std::ops::ControlFlow;
 
 use super::callbacks::{Action, Callbacks};
 use super::{Callback, Heard, Simulation};
+use crate::Error;
 use crate::kernel::{Class, Fault, Key};
 use crate::modelling::error::{check_time, demand};
 use crate::modelling::physics::Report;
-use crate::modelling::{Mistake, ModelError, Object};
+use crate::modelling::{Mistake, Object};
 
 /// Deleted objects stay in the world, inert, until a pause. So many make one worth its cost.
 const MOST_GRAVES: usize = 1024;
@@ -30,9 +31,9 @@ impl<'a, const D: usize> Simulation<'a, D> {
     ///
     /// # Errors
     ///
-    /// If the time is past or not finite, a callback returns an error, or an event commits that made
-    /// a [`Mistake`].
-    pub fn run_until(&mut self, time: f64) -> Result<Stop, ModelError> {
+    /// If the time is past or not finite, a callback returns an error, or an event commits that was
+    /// guilty of a [`Misuse`](crate::Misuse).
+    pub fn run_until(&mut self, time: f64) -> Result<Stop, Error> {
         self.soundness()?;
         let allowed = check_time(time, self.now())
             .and(demand(time.is_finite(), "a run needs a finite end"))
@@ -55,7 +56,7 @@ impl<'a, const D: usize> Simulation<'a, D> {
     /// # Errors
     ///
     /// If the simulation is spoilt, or a callback returns an error.
-    pub fn finish(mut self) -> Result<(), ModelError> {
+    pub fn finish(mut self) -> Result<(), Error> {
         self.soundness()?;
         self.is_running = true;
         while let Some((_, action)) = self.callbacks.finish.pop_first() {
@@ -64,7 +65,7 @@ impl<'a, const D: usize> Simulation<'a, D> {
         Ok(())
     }
 
-    fn advance(&mut self, until: f64) -> Result<Stop, ModelError> {
+    fn advance(&mut self, until: f64) -> Result<Stop, Error> {
         while let Some((_, action)) = self.callbacks.start.pop_first() {
             action(self)?;
         }
@@ -97,7 +98,7 @@ impl<'a, const D: usize> Simulation<'a, D> {
     }
 
     /// Calls what the last event asked for, and the user events that are due.
-    fn attend(&mut self) -> Result<(), ModelError> {
+    fn attend(&mut self) -> Result<(), Error> {
         while let Some(action) = self.callbacks.requested.pop_front() {
             action(self)?;
         }
@@ -128,7 +129,7 @@ impl<'a, const D: usize> Simulation<'a, D> {
 
     /// Runs to `goal`, or to an event after which something is owed. Returns whether any event was
     /// heard; with `hear_all`, each is.
-    fn leg(&mut self, goal: Key, hear_all: bool) -> Result<bool, ModelError> {
+    fn leg(&mut self, goal: Key, hear_all: bool) -> Result<bool, Error> {
         let Some(engine) = &mut self.engine else {
             self.at = goal;
             return Ok(false);

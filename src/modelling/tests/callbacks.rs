@@ -35,7 +35,7 @@ fn lists_are_called_by_priority_and_can_change_themselves() {
     let cancelled = simulation.before_each(9, move |_| never());
     simulation.on_start(1, move |simulation| simulation.cancel(cancelled));
     simulation.run_until(12.0).unwrap();
-    assert_eq!(simulation.cancel(cancelled).unwrap_err().mistake, Mistake::StaleHandle);
+    assert_eq!(simulation.cancel(cancelled).unwrap_err().misuse(), Some(Misuse::StaleHandle));
     simulation.finish().unwrap();
     let log = Vec::from_iter(log.try_iter()).join(" ");
     assert_eq!(log, "high low late before once after before after low late high");

@@ -1,7 +1,7 @@
 use super::*;
 
 /// The error of a gas to which `spoil` has added a mistake.
-fn failure(spoil: impl Fn(&mut Simulation<2>, Class)) -> ModelError {
+fn failure(spoil: impl Fn(&mut Simulation<2>, Class)) -> Error {
     let ran = alike(square, |simulation| {
         let disk = gas(simulation, disk("disk").states(2));
         spoil(simulation, disk);
@@ -13,7 +13,7 @@ fn failure(spoil: impl Fn(&mut Simulation<2>, Class)) -> ModelError {
 }
 
 /// The same for a mistake in the first collision after time 2.
-fn failure_in_a_collision(mistake: fn(&mut Object<(), 2>)) -> Mistake {
+fn failure_in_a_collision(mistake: fn(&mut Object<(), 2>)) -> Error {
     let error = failure(|simulation, disk| {
         simulation.interact("collide", disk, disk, move |a, _, _| {
             if a.now() > 2.0 {
@@ -21,8 +21,16 @@ fn failure_in_a_collision(mistake: fn(&mut Object<(), 2>)) -> Mistake {
             }
         });
     });
-    assert!(error.class == Some("disk") && (2.0..2.2).contains(&error.time), "{error}");
-    error.mistake
+    assert!(
+        error.class() == Some("disk") && (2.0..2.2).contains(&error.time().unwrap()),
+        "{error}"
+    );
+    error
+}
+
+#[track_caller]
+fn assert_is(error: Error, misuse: Misuse, words: &str) {
+    assert!(error.misuse() == Some(misuse) && error.to_string().contains(words), "{error}");
 }
 
 /// Unwinds without the panic hook's message, which speculation would print many times.
@@ -33,16 +41,16 @@ fn panic_quietly(message: &'static str) -> ! {
 #[test]
 fn a_mistake_in_an_interaction_names_the_class_and_the_time() {
     let past = failure_in_a_collision(|it| _ = it.schedule("x", 1.0, |_, _| {}));
-    assert_eq!(past, Mistake::PastTime(1.0));
+    assert_is(past, Misuse::ScheduledInPast, "time 1 is in the past");
     let nan = failure_in_a_collision(|it| _ = it.schedule("x", f64::NAN, |_, _| {}));
-    assert_eq!(nan, Mistake::NanTime);
+    assert_is(nan, Misuse::NanTime, "NaN");
     let stale = failure_in_a_collision(|it| {
         let timer = it.schedule("x", 5.0, |_, _| {});
         it.cancel(timer);
         it.cancel(timer);
     });
-    assert_eq!(stale, Mistake::StaleHandle);
-    assert_eq!(failure_in_a_collision(|_| panic_quietly("oh")), Mistake::Panic("oh".into()));
+    assert_is(stale, Misuse::StaleHandle, "stale");
+    assert_is(failure_in_a_collision(|_| panic_quietly("oh")), Misuse::Panic, "panicked: oh");
     assert!(failure_in_a_collision(|it| it.set_state(2)).to_string().contains("no state 2"));
     assert!(
         failure_in_a_collision(|it| it.set_velocity([f64::NAN; 2])).to_string().contains("NaN")
@@ -59,16 +67,16 @@ fn a_faulty_prediction_fails_alike_whatever_the_grid() {
             simulation
                 .predict("x", disk, disk, move |a, b| (a.now() > 2.0).then(|| prediction(a, b))?);
         })
-        .mistake
     };
-    assert_eq!(of_pair(|_, _| Some(f64::NAN)), Mistake::NanTime);
-    assert_eq!(of_pair(|_, _| Some(1.0)), Mistake::PastTime(1.0));
-    assert_eq!(of_pair(|a, b| a.enters(b, 1.5)), Mistake::BeyondReach("x"));
-    assert_eq!(
+    assert_is(of_pair(|_, _| Some(f64::NAN)), Misuse::NanTime, "NaN");
+    assert_is(of_pair(|_, _| Some(1.0)), Misuse::ScheduledInPast, "time 1 is");
+    assert_is(of_pair(|a, b| a.enters(b, 1.5)), Misuse::BeyondReach, "\"x\"");
+    assert_is(
         of_pair(|a, b| a.contact(b).map(|time| time.next_down().max(a.now()))),
-        Mistake::NoInteraction("x")
+        Misuse::NoInteraction,
+        "\"x\"",
     );
-    assert_eq!(of_pair(|_, _| panic_quietly("oh")), Mistake::Panic("oh".into()));
+    assert_is(of_pair(|_, _| panic_quietly("oh")), Misuse::Panic, "panicked: oh");
 
     let unary =
         failure(|simulation, disk| _ = simulation.predict_alone("x", disk, |_, _| Some(3.0)));
@@ -110,7 +118,7 @@ fn a_listeners_panic_reaches_the_caller() {
     let mut simulation = square().threads(2);
     gas(&mut simulation, disk("disk"));
     simulation.after_each(0, |_| panic_quietly("oh"));
-    assert_eq!(simulation.run_until(9.0).unwrap_err().mistake, Mistake::Panic("oh".into()));
+    assert_is(simulation.run_until(9.0).unwrap_err(), Misuse::Panic, "panicked: oh");
 }
 
 #[test]
@@ -145,7 +153,7 @@ fn bad_declarations_and_calls_are_refused() {
         let class = simulation.class(class);
         simulation.predict("x", class, class, |_, _| None);
         let error = simulation.fill(&lattice(class)).unwrap_err();
-        assert!(error.class == Some("it") && error.to_string().contains(cause), "{error}");
+        assert!(error.class() == Some("it") && error.to_string().contains(cause), "{error}");
     }
 
     let mut simulation = Simulation::planar([SIDE; 2], Boundary::Walls);

@@ -14,12 +14,13 @@ use crate::kernel::{Optimism, Rollback, Schedule, Timing};
 use crate::random::Stream;
 use crate::sector::{Division, Layout};
 use crate::space::Instructions;
+use crate::{Error, Misuse};
 
 const SIDE: f64 = 24.0;
 /// The seeded engines that each model is run on.
 const ENGINES: u64 = 4;
 
-type Done = Result<(), ModelError>;
+type Done = Result<(), Error>;
 
 /// Long and erratic delays, wild optimism and small histories.
 fn reckless(seed: u64) -> Division {
@@ -44,8 +45,8 @@ fn reckless(seed: u64) -> Division {
 /// event, on how the objects end and on what the model returns.
 fn alike<const D: usize, R: PartialEq + std::fmt::Debug>(
     space: impl Fn() -> Simulation<'static, D>,
-    model: impl Fn(&mut Simulation<D>) -> Result<R, ModelError>,
-) -> Result<R, ModelError> {
+    model: impl Fn(&mut Simulation<D>) -> Result<R, Error>,
+) -> Result<R, Error> {
     let run = |threads: usize, division: Option<Division>, listens: bool| {
         let mut simulation = space().threads(threads);
         simulation.division = division;

@@ -84,9 +84,9 @@ fn rules_are_connected_and_disconnected_during_a_run() {
         simulation.run_until(9.0)?;
         assert_none_overlap(simulation);
         assert!(simulation.events() > events + 100);
-        Ok(simulation.disconnect(collide).unwrap_err().mistake)
+        Ok(simulation.disconnect(collide).unwrap_err().misuse())
     });
-    assert_eq!(ran, Ok(Mistake::StaleHandle));
+    assert_eq!(ran, Ok(Some(Misuse::StaleHandle)));
 }
 
 #[test]

@@ -117,7 +117,7 @@ impl<E> Context<E> {
     /// that the event was due.
     ///
     /// ```
-    /// use carom::{Context, Handle, LogicalProcess, Network};
+    /// use carom::network::{Context, Handle, LogicalProcess, Network};
     ///
     /// #[derive(Clone, Default)]
     /// struct Sleeper {

@@ -25,7 +25,7 @@ pub use network::{Finished, Network};
 /// A token goes round a ring, and waits one unit of time at each stop.
 ///
 /// ```
-/// use carom::{Context, LogicalProcess, Network};
+/// use carom::network::{Context, LogicalProcess, Network};
 ///
 /// #[derive(Clone, Default)]
 /// struct Stop {

@@ -6,11 +6,11 @@ use super::block::{Block, Deal, Member, Report};
 use super::context::Addressed;
 use super::listener::{Copied, Hearer, Release};
 use super::{Context, Handled, Listener, LogicalProcess};
-use crate::Error;
 use crate::kernel::{
     Cause, Clock, Counts, Executive, Fault, Goal, Key, Lag, Observer, Optimism, Pacer, Pause,
     Rollback, Schedule,
 };
+use crate::{Error, Misuse};
 
 /// A model made of [`LogicalProcess`]es. Its result is the same on any number of threads.
 pub struct Network<P> {
@@ -60,8 +60,7 @@ impl<P: LogicalProcess> Network<P> {
     /// # Errors
     ///
     /// If `until` is negative or NaN, or the pace is not positive. Or if an event commits whose handler
-    /// panicked, was guilty of a [`Misuse`](crate::Misuse), or was one of an endless chain at one
-    /// instant.
+    /// was guilty of a [`Misuse`], which a panic is too.
     pub fn run(self, until: f64) -> Result<Finished<P>, Error> {
         self.run_by::<Handled>(until, (), Instant::now())
     }
@@ -69,7 +68,7 @@ impl<P: LogicalProcess> Network<P> {
     /// Does as [`run`](Self::run), and tells `listener` of each event once it is committed and due.
     ///
     /// ```
-    /// # use carom::{Committed, Context, LogicalProcess, Network};
+    /// # use carom::network::{Committed, Context, LogicalProcess, Network};
     /// # #[derive(Clone)]
     /// # struct Metronome;
     /// # impl LogicalProcess for Metronome {
@@ -218,8 +217,10 @@ fn explain(Fault { key, cause }: Fault) -> Error {
             key.subject(),
             key.depth()
         ))
-        .mend("give some event in the chain a delay that is not lost in rounding"),
-        Cause::Misuse(misuse, what) => Error::misused(misuse, format!("at time {time}, {what}")),
-        Cause::Crash(what) => Error::failure(format!("the run crashed at time {time}: {what}")),
+        .mend("give some event in the chain a delay that is not lost in rounding")
+        .blame(Misuse::Jam, time),
+        Cause::Misuse(misuse, what) => Error::misused(misuse, time, None, &what),
+        Cause::Crash(what) => Error::failure(format!("the run crashed at time {time}: {what}"))
+            .blame(Misuse::Panic, time),
     }
 }

@@ -122,7 +122,7 @@ mod tests {
         }
     }
 
-    fn moments_after(overrides: &[&str]) -> ([f64; 3], crate::Physics) {
+    fn moments_after(overrides: &[&str]) -> ([f64; 3], crate::scenario::Physics) {
         let text = "space.size = [200, 200, 200]\nrun.until = 100
             group = [{ count = 4000, radius = 0, place = 'attractor', centre = [50, 50, 50], spread = 3 }]";
         let mut moments = Moments::default();

@@ -11,7 +11,7 @@
 /// Wait if a short wait is enough, and otherwise go at half speed.
 ///
 /// ```
-/// use carom::{Negotiation, Resolution, Strategy};
+/// use carom::conflicts::{Negotiation, Resolution, Strategy};
 ///
 /// struct Polite;
 ///

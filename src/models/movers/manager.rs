@@ -19,7 +19,8 @@ use crate::Random;
 /// A mover that goes three steps east, and rests after each.
 ///
 /// ```
-/// use carom::{Manager, Mover, Order, Scenario};
+/// use carom::movers::{Manager, Mover, Order};
+/// use carom::Scenario;
 ///
 /// struct Hiker;
 ///

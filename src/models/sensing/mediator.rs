@@ -15,7 +15,8 @@ use crate::Random;
 /// A sensor that detects a target at its closest approach, and one time in two.
 ///
 /// ```
-/// use carom::{Encounter, Mediator, Random};
+/// use carom::sensing::{Encounter, Mediator};
+/// use carom::Random;
 ///
 /// struct Abeam;
 ///

@@ -209,7 +209,7 @@ fn explain(Fault { key, cause }: Fault, labels: &Labels, elastic: bool) -> Error
             "by time {time:e} the clock's steps are too coarse for the speed of {who}"
         ))
         .mend("end the run sooner, or use larger or slower bodies"),
-        Cause::Misuse(misuse, what) => Error::misused(misuse, format!("at time {time}, {what}")),
+        Cause::Misuse(misuse, what) => Error::misused(misuse, time, None, &what),
         Cause::Crash(what) => Error::failure(format!("the run crashed after time {time}: {what}")),
     }
 }

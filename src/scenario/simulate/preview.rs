@@ -91,7 +91,7 @@ impl Scenario {
 
 impl Preview {
     fn of(plan: Plan, memory_bytes: u64) -> Self {
-        let crate::Engine { mode, threads, sectors, vectors, .. } = plan.engine();
+        let crate::scenario::Engine { mode, threads, sectors, vectors, .. } = plan.engine();
         let (dimensions, bodies, processes, size, packing_fraction) =
             (None, None, None, None, None);
         let notes = plan.notes;

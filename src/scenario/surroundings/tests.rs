@@ -2,9 +2,10 @@
 
 use std::f64::consts::PI;
 
+use crate::scenario::Physics;
 use crate::scenario::labels::Labels;
 use crate::scenario::simulate::{Audience, Frame, Happening, Record};
-use crate::{Error, ErrorKind, Physics, Scenario};
+use crate::{Error, ErrorKind, Scenario};
 
 /// What a run leaves behind.
 #[derive(Default)]

@@ -6,15 +6,16 @@ use std::sync::Arc;
 
 use super::space::Dimensions;
 use super::{movement, sensor};
+use crate::Error;
 use crate::error::figure;
 use crate::models::{Conduct, Detour, Role, Roles, Slow, Wait, Width};
+use crate::models::{Environment, Fitted, Strategy};
 use crate::scenario::code::{Code, Socket};
 use crate::scenario::document::{Field, Table};
 use crate::scenario::inputs::Inputs;
 use crate::scenario::limits::{COMPONENT, LENGTH, RADIUS, SHARE};
 use crate::scenario::settings::{Body, Group, RunSettings, SpaceSettings};
 use crate::space::Boundary;
-use crate::{Environment, Error, Fitted, Strategy};
 
 /// What the tables of a role are checked against, and what they leave to be done.
 pub(super) struct Context<'a> {

@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use super::roles::{Context, required};
+use crate::Error;
 use crate::error::{figure, quoted};
 use crate::models::{ConstantRate, CookieCutter, Fading, Glimpses, HazardRate, Sensor};
+use crate::models::{Fitted, Mediator};
 use crate::scenario::document::{Field, Table, closest};
 use crate::scenario::limits::{INTERVAL, LENGTH, MOST_SENSORS, RADIUS, SHARE};
-use crate::{Error, Fitted, Mediator};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {

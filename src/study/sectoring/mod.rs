@@ -38,8 +38,8 @@ const MOST_BYTES: usize = 1 << 20;
 /// ```
 /// let sweep = "[[sweep]]\nbodies = 100\nsectoring = 'fixed'\nsectors = [1, 64]";
 /// let folder = tempfile::tempdir()?;
-/// let found = carom::SectoringStudy::parse(sweep)?.run(folder.path(), &mut ())?;
-/// let tests = |point: usize| found.points[point].measured[&carom::Measure::PairTests].mean;
+/// let found = carom::study::SectoringStudy::parse(sweep)?.run(folder.path(), &mut ())?;
+/// let tests = |point: usize| found.points[point].measured[&carom::study::Measure::PairTests].mean;
 /// assert!(tests(1) < tests(0));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```

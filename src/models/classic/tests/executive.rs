@@ -183,7 +183,7 @@ struct Timekeeper {
 }
 
 impl Timekeeper {
-    fn run(&mut self, threads: usize, pace: f64) -> crate::Finished<Meddler> {
+    fn run(&mut self, threads: usize, pace: f64) -> crate::models::Finished<Meddler> {
         let (network, clock) = (Network::new(vec![Meddler::default(); 4]), self.clock.clone());
         network.threads(threads).pace(pace).run_by::<Copied<_, _>>(80.0, self, clock).unwrap()
     }

@@ -5,8 +5,9 @@ use std::ops::RangeInclusive;
 use super::track::half_chord;
 use super::trials::check_size;
 use super::{Trial, Trials};
+use crate::models::{Encounter, Environment};
 use crate::random::Purpose;
-use crate::{Encounter, Environment, Error, Random};
+use crate::{Error, Random};
 
 /// The steps of an additive sequence that fills the unit cube evenly: the inverse powers of the
 /// positive root of x⁴ = x + 1.
@@ -23,7 +24,7 @@ const STRIDES: [f64; 3] =
 /// A detector that needs the target in range for 4 units of time, and then finds it at rate 1.
 ///
 /// ```
-/// let design = carom::Design::new(10.0, 1.0..=5.0).passes(2000);
+/// let design = carom::fitting::Design::new(10.0, 1.0..=5.0).passes(2000);
 /// let trials = design.run(|_pass, random| 4.0 + random.exponential())?;
 /// let (fitted, quality) = trials.fit()?;
 /// assert_eq!(fitted.range(), 10.0);

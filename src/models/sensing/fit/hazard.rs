@@ -3,7 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::track::{Piece, Track, Variable, step_of};
-use crate::{Encounter, Error, Mediator, Random};
+use crate::models::{Encounter, Mediator};
+use crate::{Error, Random};
 
 /// Each detection costs time in proportion to the knots. A fit makes under a tenth of this.
 const MOST_KNOTS: usize = 1000;

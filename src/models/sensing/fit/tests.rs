@@ -1,6 +1,7 @@
 use super::track::half_chord;
 use super::{Design, Fitted, Trial, Trials};
-use crate::{Encounter, Environment, Mediator, Random};
+use crate::Random;
+use crate::models::{Encounter, Environment, Mediator};
 
 const RANGE: f64 = 10.0;
 const NEVER: f64 = f64::INFINITY;
