@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::kernel::Misuse;
+use crate::kernel::{Deserted, Misuse};
 
 /// Whose fault an [`Error`] is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -139,6 +139,12 @@ impl fmt::Debug for Error {
 }
 
 impl std::error::Error for Error {}
+
+impl From<Deserted> for Error {
+    fn from(_: Deserted) -> Self {
+        Self::failure("another rank has left the job")
+    }
+}
 
 /// The user's text for a message: in quotes, with control characters escaped, and cut if long.
 pub(crate) fn quoted(text: &str) -> String {

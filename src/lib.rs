@@ -43,7 +43,7 @@ mod sync;
 pub use error::{Error, ErrorKind};
 pub use kernel::{Lag, Misuse};
 pub use random::Random;
-pub use scenario::{Event, EventKind, Observer, Preview, Progress, Scenario, Summary};
+pub use scenario::{Event, EventKind, Job, Observer, Preview, Progress, Scenario, Summary};
 
 /// The parts of a [`Summary`].
 pub mod summary {

@@ -49,7 +49,7 @@ pub struct RunFlags {
     /// auto, sequential or timewarp
     #[arg(long)]
     mode: Option<String>,
-    /// Worker threads [default: the cores available]
+    /// Worker threads, on each rank if there are several [default: the cores available]
     #[arg(long, value_name = "N")]
     threads: Option<String>,
     /// Follow the wall clock, at this much simulated time a second [default: unpaced]

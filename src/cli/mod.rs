@@ -20,9 +20,11 @@ mod view;
 
 use std::process::ExitCode;
 
+use carom::Job;
 use clap::{Parser, Subcommand};
 
 use console::Console;
+use failure::{Failure, Status};
 use interrupt::Interrupt;
 
 /// Simulates collisions, movers and sensors event by event, with the same result on one core or many.
@@ -66,25 +68,45 @@ enum Command {
 }
 
 pub fn main() -> ExitCode {
-    let cli = Cli::parse();
-    let mut console = Console::new(cli.json, cli.quiet, Interrupt::install());
-    let outcome = match cli.command {
-        Command::Run(command) => command.execute(&mut console),
-        Command::Resume(command) => command.execute(&mut console),
-        Command::Check(command) => command.execute(&mut console),
-        Command::Init(command) => command.execute(&mut console),
-        Command::View(command) => command.execute(&mut console),
-        Command::Compare(command) => command.execute(&mut console),
-        Command::Fit(command) => command.execute(&mut console),
-        Command::Study(command) => command.execute(&mut console),
-        Command::Schema => schema::execute(&console),
-        Command::Completions(command) => command.execute(&mut console),
+    let job = Job::join();
+    let status = match Cli::try_parse() {
+        Ok(cli) => {
+            let mut console =
+                Console::new(cli.json, cli.quiet || !job.leads(), Interrupt::install());
+            let failure = cli.command.execute(&job, &mut console).err();
+            let status = failure.as_ref().map_or(0, |failure| failure.status as u8);
+            job.leave(status, || failure.iter().for_each(|failure| console.complain(failure)))
+        }
+        // Or it is the help or the version.
+        Err(refusal) => {
+            let print = || drop(refusal.print());
+            if refusal.exit_code() == 0 && job.leads() {
+                print();
+            }
+            job.leave(refusal.exit_code() as u8, print)
+        }
     };
-    match outcome {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(failure) => {
-            console.complain(&failure);
-            ExitCode::from(failure.status as u8)
+    ExitCode::from(status)
+}
+
+impl Command {
+    fn execute(self, job: &Job, console: &mut Console) -> Result<(), Failure> {
+        match self {
+            Self::Run(command) => command.execute(job, console),
+            Self::Resume(command) => command.execute(job, console),
+            _ if job.ranks() > 1 => {
+                let fault = format!("only run and resume work on {} ranks", job.ranks());
+                Err(Failure::new(Status::BadInput, fault)
+                    .mend("start one process; set CAROM_ALONE=1 if each is to run on its own"))
+            }
+            Self::Check(command) => command.execute(console),
+            Self::Init(command) => command.execute(console),
+            Self::View(command) => command.execute(console),
+            Self::Compare(command) => command.execute(console),
+            Self::Fit(command) => command.execute(console),
+            Self::Study(command) => command.execute(console),
+            Self::Schema => schema::execute(console),
+            Self::Completions(command) => command.execute(console),
         }
     }
 }

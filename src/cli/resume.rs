@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use carom::Scenario;
+use carom::{Job, Scenario};
 use clap::Args;
 
 use super::console::Console;
@@ -23,8 +23,9 @@ pub struct Resume {
 }
 
 impl Resume {
-    pub fn execute(&self, console: &mut Console) -> Result<(), Failure> {
+    pub fn execute(&self, job: &Job, console: &mut Console) -> Result<(), Failure> {
         let resume = |overrides: &[&str]| Scenario::resume(&self.checkpoint, overrides);
-        self.launch.run(self.keys.apply(&self.run, resume)?, &self.checkpoint, console)
+        let scenario = job.load(|| self.keys.apply(&self.run, resume))?;
+        self.launch.run(job, scenario, &self.checkpoint, console)
     }
 }

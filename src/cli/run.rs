@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use carom::summary::Physics;
-use carom::{Scenario, Summary};
+use carom::{Job, Scenario, Summary};
 use clap::Args;
 use indicatif::HumanBytes;
 
@@ -34,8 +34,9 @@ pub struct Launch {
 }
 
 impl Run {
-    pub fn execute(&self, console: &mut Console) -> Result<(), Failure> {
-        self.launch.run(self.scenario.load(&self.run)?, &self.scenario.file, console)
+    pub fn execute(&self, job: &Job, console: &mut Console) -> Result<(), Failure> {
+        let scenario = job.load(|| self.scenario.load(&self.run))?;
+        self.launch.run(job, scenario, &self.scenario.file, console)
     }
 }
 
@@ -43,12 +44,13 @@ impl Launch {
     /// Runs the scenario that came from `file`, and prints its summary.
     pub fn run(
         &self,
+        job: &Job,
         scenario: Scenario,
         file: &Path,
         console: &mut Console,
     ) -> Result<(), Failure> {
         let scenario = if self.force { scenario.overwriting() } else { scenario };
-        let mut watch = self.watch.start(file, console)?;
+        let mut watch = if job.leads() { self.watch.start(file, console)? } else { None };
         let summary = match &mut watch {
             Some(watch) => watch.run(&scenario, console)?,
             None => scenario.run_with(console)?,
@@ -119,6 +121,7 @@ fn add_agents(facts: &mut Facts, summary: &Summary) {
 fn add_engine(facts: &mut Facts, summary: &Summary) {
     let engine = &summary.engine;
     facts.add("engine", text::engine(engine.mode, engine.threads, engine.sectors, engine.vectors));
+    facts.add("ranks", (engine.ranks > 1).then(|| count(engine.ranks as u64)));
     let (running, setup) = (seconds(engine.loop_seconds), seconds(engine.setup_seconds));
     facts.add("wall clock", format!("{running}, after {setup} of set-up"));
 

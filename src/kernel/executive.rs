@@ -2,11 +2,13 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+use super::ranks::peak_memory;
 use super::station::{Counts, Station};
-use super::timewarp::{Ledger, Worker};
+use super::timewarp::{Ledger, Verdict, Worker};
+use super::transport::border::{Border, Role};
 use super::transport::{seeded, threads};
+use super::{Abroad, Alarm, Portable, Seating, Timing, sequential};
 use super::{Cause, Fault, Goal, Key, Observer, Optimism, Pause, Process, ProcessId};
-use super::{Timing, sequential};
 
 /// How events are spread over workers. No choice changes what is committed.
 #[derive(Clone, Copy, Debug)]
@@ -33,38 +35,50 @@ enum Crew<P: Process> {
     TimeWarp(Vec<Worker<P>>, Option<Timing>),
 }
 
+/// Where there are several ranks, each has one of these, and it holds only that rank's processes.
 pub(crate) struct Executive<P: Process> {
     crew: Crew<P>,
+    seating: Seating,
+    abroad: Option<Abroad<P>>,
+    /// More events than all histories can hold: a full one takes only those at GVT itself.
+    capacity: u64,
     paused_at: Key,
     /// Those that belong to no one process.
     counts: Counts,
 }
 
 impl<P: Process> Executive<P> {
-    /// Takes at least one process, all paused at `at`, and the messages that are waiting for them.
+    /// Takes the processes that are seated on this rank, which may be none, all paused at `at`, and
+    /// the messages that are waiting for them.
     pub fn new(
         processes: Vec<P>,
         mail: impl IntoIterator<Item = (ProcessId, Key, P::Message)>,
         at: Key,
         schedule: Schedule,
+        seating: Seating,
+        abroad: Option<Abroad<P>>,
     ) -> Self {
+        let rank = abroad.as_ref().map_or(0, |abroad| abroad.ranks.rank());
+        let first = seating.processes_on(rank).start as ProcessId;
         let mut stations: Vec<_> =
-            (0..).zip(processes).map(|(id, p)| Station::new(id, p)).collect();
+            (first..).zip(processes).map(|(id, p)| Station::new(id, p)).collect();
         for (to, key, message) in mail {
-            stations[to as usize].prime(key, message);
+            stations[(to - first) as usize].prime(key, message);
         }
-        let crew = match schedule {
-            Schedule::Sequential => Crew::Sequential(stations),
-            Schedule::Threads(optimism) => Crew::TimeWarp(Worker::crew(stations, optimism), None),
-            Schedule::Seeded(optimism, timing) => {
-                Crew::TimeWarp(Worker::crew(stations, optimism), Some(timing))
+        let timing = if let Schedule::Seeded(_, timing) = schedule { Some(timing) } else { None };
+        let (crew, history) = match schedule {
+            Schedule::Sequential => (Crew::Sequential(stations), 0),
+            Schedule::Threads(optimism) | Schedule::Seeded(optimism, _) => {
+                let workers = Worker::crew(stations, seating, rank, optimism);
+                (Crew::TimeWarp(workers, timing), optimism.history)
             }
         };
-        Self { crew, paused_at: at, counts: Counts::default() }
+        let capacity = (seating.processes * 2 * history) as u64;
+        Self { crew, seating, abroad, capacity, paused_at: at, counts: Counts::default() }
     }
 
     /// Runs to the goal, or to an earlier pause that the observer or a process asks for. After a
-    /// fault, the processes' state means nothing.
+    /// fault, the processes' state means nothing. Of several ranks, only the leader calls this.
     pub fn run(
         &mut self,
         goal: Goal,
@@ -74,29 +88,49 @@ impl<P: Process> Executive<P> {
         if goal.before <= from || goal.count == Some(0) {
             return Ok(Pause { at: from, counted: 0, exhausted: false });
         }
-        let work_before = self.work();
-        let leg = AssertUnwindSafe(|| match &mut self.crew {
-            Crew::Sequential(stations) => sequential::run(stations, goal, observer),
-            Crew::TimeWarp(workers, timing) => {
-                let capacity = workers.iter().map(Worker::capacity).sum();
-                let mut ledger = Ledger::new(from, goal, observer, P::counts, capacity);
+        let pause = self.leg(|this| {
+            let (workers, timing) = match &mut this.crew {
+                Crew::Sequential(stations) => return Ok(sequential::run(stations, goal, observer)),
+                Crew::TimeWarp(workers, timing) => (workers, timing),
+            };
+            let mut ledger = Ledger::new(from, goal, observer, P::counts, this.capacity);
+            if let Some(abroad) = this.abroad.as_ref().filter(|_| this.seating.hosts > 1) {
+                abroad.ranks.summon::<()>(abroad.ranks.followers(), None);
+                run_across(abroad, this.seating, workers, Role::Leader(&mut ledger))?;
+            } else {
                 workers.iter_mut().for_each(|worker| worker.resume(ledger.opening()));
                 match timing {
-                    None => threads::run(workers, &mut ledger)
-                        .map_err(|cause| Fault { key: from, cause })?,
+                    None => threads::run(workers, &mut ledger)?,
                     Some(timing) => {
-                        self.counts.simulated_seconds += seeded::run(workers, &mut ledger, timing)
+                        this.counts.simulated_seconds += seeded::run(workers, &mut ledger, timing)
                     }
                 }
-                self.counts.gvt_rounds += ledger.rounds();
-                ledger.close()
             }
-        });
-        let pause = catch_unwind(leg)
-            .map_err(|panic| Fault { key: from, cause: Cause::from_panic(&*panic) })??;
+            this.counts.gvt_rounds += ledger.rounds();
+            Ok(ledger.close())
+        })??;
         self.paused_at = pause.at;
-        self.counts.work += self.work() - work_before;
         Ok(pause)
+    }
+
+    /// On a follower: runs whenever the leader does, until that gives an order or leaves.
+    pub fn follow<O: Portable>(
+        &mut self,
+        alarm: Alarm,
+        mut before_running: impl FnMut(),
+    ) -> Result<Option<O>, Fault> {
+        let abroad = self.abroad.clone().expect("several ranks");
+        loop {
+            match abroad.ranks.next_summons() {
+                Ok(None) => before_running(),
+                order => return Ok(order.ok().flatten()),
+            }
+            let verdict = self.leg(|this| {
+                let Crew::TimeWarp(workers, _) = &mut this.crew else { unreachable!("threads") };
+                run_across(&abroad, this.seating, workers, Role::Follower(alarm))
+            })?;
+            self.paused_at = verdict.stop;
+        }
     }
 
     /// The processes, in order, as they stand at the last pause.
@@ -134,7 +168,22 @@ impl<P: Process> Executive<P> {
     pub fn counts(&self) -> Counts {
         let mut counts = self.counts.clone();
         self.stations().into_iter().for_each(|station| counts.add(&station.counts));
+        if self.abroad.as_ref().is_some_and(|abroad| !abroad.ranks.leads()) {
+            counts.followers_memory = peak_memory();
+        }
         counts
+    }
+
+    /// Counts the work of going from one pause to the next, and catches a crash on the way.
+    fn leg<T>(&mut self, run: impl FnOnce(&mut Self) -> Result<T, Cause>) -> Result<T, Fault> {
+        let work_before = self.work();
+        let outcome = catch_unwind(AssertUnwindSafe(|| run(self)));
+        let outcome = outcome.unwrap_or_else(|panic| Err(Cause::from_panic(&*panic)));
+        self.counts.work += self.work() - work_before;
+        outcome.map_err(|cause| {
+            self.abroad.iter().for_each(|abroad| abroad.ranks.break_down());
+            Fault { key: self.paused_at, cause }
+        })
     }
 
     fn work(&self) -> u64 {
@@ -147,4 +196,17 @@ impl<P: Process> Executive<P> {
             Crew::TimeWarp(workers, _) => workers.iter().flat_map(Worker::stations).collect(),
         }
     }
+}
+
+/// Runs a rank's workers, beside those of the other ranks, to the verdict that pauses them.
+fn run_across<'a, P: Process>(
+    abroad: &'a Abroad<P>,
+    seating: Seating,
+    workers: &mut [Worker<P>],
+    role: Role<'a, '_, P::Report>,
+) -> Result<Verdict, Cause> {
+    let border = Border::open(abroad, seating, workers, role);
+    workers.iter_mut().for_each(|worker| worker.resume(border.opening));
+    threads::run_within(workers, &border)?;
+    Ok(border.closing().expect("a pause"))
 }

@@ -2,12 +2,14 @@
 
 use std::collections::BTreeSet;
 
+use serde::{Deserialize, Serialize};
+
 use super::memory::prefetch;
 use super::{EventQueue, Key, ProcessId, Site};
 
 /// A message's sender and serial number. Keys will not do, since two processes may speculate on
 /// the same one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct Postmark(u64);
 
 impl Postmark {
@@ -23,6 +25,7 @@ impl Postmark {
     }
 }
 
+#[derive(Serialize, Deserialize)]
 pub(crate) struct Letter<M> {
     pub key: Key,
     pub postmark: Postmark,
@@ -30,7 +33,7 @@ pub(crate) struct Letter<M> {
 }
 
 /// What cancels a letter. The sender keeps it until the event that sent the letter commits.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub(crate) struct AntiMessage {
     pub to: ProcessId,
     pub site: Site,
@@ -39,6 +42,7 @@ pub(crate) struct AntiMessage {
 }
 
 /// What travels between processes. It arrives in the order in which its sender posted it.
+#[derive(Serialize, Deserialize)]
 pub(crate) enum Mail<M> {
     Letter(ProcessId, Letter<M>),
     Anti(AntiMessage),

@@ -2,7 +2,7 @@
 //!
 //! A simulation is a set of [`Process`]es that exchange messages. An [`Executive`] runs them from
 //! one pause to the next, either strictly in [`Key`] order or optimistically (Time Warp); both
-//! commit the same events in the same order.
+//! commit the same events in the same order. Time Warp's workers may be spread over [`Ranks`].
 
 mod executive;
 mod key;
@@ -12,6 +12,8 @@ mod pace;
 mod pause;
 mod process;
 mod queue;
+pub(crate) mod ranks;
+mod seating;
 mod sequential;
 mod station;
 mod timewarp;
@@ -28,6 +30,8 @@ pub(crate) use pause::{Goal, Observer, Pause};
 pub use process::Misuse;
 pub(crate) use process::{Cause, EVERYWHERE, Effects, Fault, Outcome, Process, ProcessId, Site};
 pub(crate) use queue::EventQueue;
+pub(crate) use ranks::{Codec, Deserted, Portable, Ranks};
+pub(crate) use seating::Seating;
 pub(crate) use station::Counts;
 pub(crate) use timewarp::{Optimism, Rollback};
-pub(crate) use transport::Timing;
+pub(crate) use transport::{Abroad, Alarm, Timing};

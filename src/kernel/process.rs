@@ -1,5 +1,7 @@
 //! What the kernel asks of a logical process.
 
+use serde::{Deserialize, Serialize};
+
 use super::Key;
 
 /// The index of a logical process.
@@ -116,14 +118,14 @@ impl<R> Outcome<R> {
 }
 
 /// Why a run cannot go on.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Fault {
     /// The event at fault, or the commit horizon if none is.
     pub key: Key,
     pub cause: Cause,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Cause {
     /// Events follow one another without time advancing.
     Jam,
@@ -136,7 +138,7 @@ pub(crate) enum Cause {
 }
 
 /// The rule that a user's model broke. It fails a run only if the event that broke it commits.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Misuse {
     /// An event was scheduled or predicted for a time that had passed.

@@ -1,12 +1,13 @@
 //! A process with its mail: the part of running one that both executives share.
 
 use hdrhistogram::Histogram;
+use serde::{Deserialize, Serialize};
 
 use super::mail::{AntiMessage, Inbox, Letter, Mail, Pigeonhole, Postmark};
 use super::{Effects, Key, Outcome, Process, ProcessId, Site};
 
 /// What an executive has done.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Counts {
     /// Events run and messages received, those later undone included.
     pub executed: u64,
@@ -20,7 +21,10 @@ pub(crate) struct Counts {
     /// How long it took by the seeded scheduler's clock.
     pub simulated_seconds: f64,
     /// Events undone by each rollback, if there was any.
+    #[serde(with = "super::ranks::codec::bars")]
     pub rollback_sizes: Option<Histogram<u64>>,
+    /// The most memory that any other rank has held.
+    pub followers_memory: Option<u64>,
 }
 
 impl Counts {
@@ -37,6 +41,7 @@ impl Counts {
         self.gvt_rounds += other.gvt_rounds;
         self.work += other.work;
         self.simulated_seconds += other.simulated_seconds;
+        self.followers_memory = self.followers_memory.max(other.followers_memory);
         if let Some(sizes) = &other.rollback_sizes {
             self.sizes().add(sizes).expect("a histogram that resizes itself");
         }

@@ -9,7 +9,7 @@ mod phold;
 mod sensing;
 
 pub(crate) use agents::{Agent, AgentTally, Agents, Note, Report, Role, Roles, SensorTally};
-pub(crate) use classic::{Addressed, Handled, Member, Running};
+pub(crate) use classic::{Addressed, Handled, Member, Portion, Running};
 pub use classic::{Committed, Context, Finished, Handle, Listener, LogicalProcess, Network};
 pub(crate) use collisions::{
     Attractor, Ball, Barrier, Collisions, Surface, Surroundings, Tally, Thermostat,

@@ -34,10 +34,11 @@ impl Phold {
         PholdProcess { rules: self, random, time_sum }
     }
 
-    pub fn processes(&self, seed: u64) -> Vec<PholdProcess<'_>> {
+    /// All of them, in order.
+    pub fn processes(&self, seed: u64) -> impl Iterator<Item = PholdProcess<'_>> {
         let mut seeds = Xoshiro256PlusPlus::seed_from_u64(seed);
-        let process = |_| self.process((SeedableRng::seed_from_u64(seeds.next_u64()), 0.0));
-        (0..self.processes).map(process).collect()
+        let process = move |_| self.process((SeedableRng::seed_from_u64(seeds.next_u64()), 0.0));
+        (0..self.processes).map(process)
     }
 }
 

@@ -8,6 +8,7 @@ use std::path::Path;
 
 use crate::Error;
 use crate::error::figure;
+use crate::kernel::Ranks;
 
 pub(crate) const SCENARIO_BYTES: usize = 16 << 20;
 /// Bodies, or events pending in a model with no space.
@@ -112,11 +113,14 @@ pub(super) fn check_room(count: u64, things: &str, each: u64) -> Result<(), Erro
 }
 
 /// The least of the free memory, the control groups' limits and the limit on address space, where
-/// the system tells them.
+/// the system tells them. Of several ranks, the others are taken to have the same.
 fn available_memory() -> Option<u64> {
+    let ranks = Ranks::loading();
     let free = number_after("/proc/meminfo", "MemAvailable:").map(|kibibytes| kibibytes * 1024);
     let address_space = number_after("/proc/self/limits", "Max address space");
-    [free, address_space, control_group_limit()].into_iter().flatten().min()
+    let of_machine = free.into_iter().chain(control_group_limit());
+    let of_machines = of_machine.map(|bytes| bytes.saturating_mul(ranks.machines().count as u64));
+    of_machines.chain(address_space.map(|bytes| bytes.saturating_mul(ranks.size() as u64))).min()
 }
 
 fn control_group_limit() -> Option<u64> {

@@ -6,6 +6,7 @@ mod event;
 pub(crate) mod files;
 mod folder;
 mod inputs;
+mod job;
 mod labels;
 mod limits;
 mod load;
@@ -22,6 +23,7 @@ mod surroundings;
 mod tables;
 
 pub use event::{Event, EventKind};
+pub use job::Job;
 pub use observer::Observer;
 pub use settings::Scenario;
 pub use simulate::{Preview, Progress};

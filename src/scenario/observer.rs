@@ -34,9 +34,11 @@ impl Progress {
     pub(crate) fn report_to(self, observer: &mut dyn Observer) -> Result<(), Error> {
         match observer.progress(self) {
             ControlFlow::Continue(()) => Ok(()),
-            ControlFlow::Break(()) => {
-                Err(Error::interrupted(format!("interrupted at time {:?}", self.time)))
-            }
+            ControlFlow::Break(()) => Err(self.interruption()),
         }
+    }
+
+    pub(super) fn interruption(self) -> Error {
+        Error::interrupted(format!("interrupted at time {:?}", self.time))
     }
 }

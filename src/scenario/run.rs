@@ -152,7 +152,8 @@ impl Audience for Recorder<'_> {
     }
 
     fn progress(&mut self, progress: Progress) -> Result<(), Error> {
-        progress.report_to(self.observer)
+        progress.report_to(self.observer)?;
+        if self.scenario.ranks.is_halted() { Err(progress.interruption()) } else { Ok(()) }
     }
 
     fn idle(&mut self) -> Result<(), Error> {

@@ -11,7 +11,7 @@ use super::inputs::Input;
 use super::resume::Origin;
 use super::surroundings::SurroundingSettings;
 use crate::formats::{AtomStyle, Snapshot};
-use crate::kernel::{Rollback, Timing};
+use crate::kernel::{Ranks, Rollback, Timing};
 use crate::measure::Measurement;
 use crate::models::Phold;
 use crate::models::Roles;
@@ -33,6 +33,8 @@ pub struct Scenario {
     /// The checkpoint that it goes on from, if any.
     pub(super) origin: Option<Arc<Origin>>,
     pub(super) notes: Vec<String>,
+    /// Those that share its run.
+    pub(super) ranks: Ranks,
 }
 
 impl Scenario {

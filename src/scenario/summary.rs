@@ -133,7 +133,9 @@ pub struct Conflicts {
 pub struct Engine {
     /// `sequential` or `timewarp`.
     pub mode: &'static str,
-    /// Worker threads.
+    /// The MPI ranks that had work, or 1.
+    pub ranks: usize,
+    /// Worker threads, on all ranks together.
     pub threads: usize,
     /// Sectors at the end.
     pub sectors: usize,
@@ -161,7 +163,7 @@ pub struct Engine {
     pub splits: u64,
     /// Sectors merged during the run.
     pub merges: u64,
-    /// The most memory that the process has held, where the system tells.
+    /// The most memory that the process, or any one rank, has held, where the system tells.
     pub peak_memory_bytes: Option<u64>,
     /// How many events each rollback undid.
     pub rollback_sizes: Vec<RollbackSizes>,

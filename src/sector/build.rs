@@ -1,8 +1,10 @@
 //! From a list of bodies to sectors: dealing the bodies out and predicting them.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
 use super::backlog::Backlog;
 use super::cells::Cells;
@@ -12,23 +14,24 @@ use super::roster::{Placed, Roster, Ticket};
 use super::template::Template;
 use super::wide::is_wide;
 use super::{Body, Division, Effort, Model, Sector};
-use crate::kernel::{EventQueue, Key, Process};
+use crate::kernel::{EventQueue, Key, Process, Ranks};
 use crate::space::{PairTests, Sketcher, Space, Vector};
 
 /// Bodies that one task deals out to sectors.
 const DEAL: usize = 1 << 14;
 
-/// The sectors for bodies that are paused `at` a key.
+/// This rank's `own` sectors, from the bodies that they see, which are paused `at` a key.
 pub(super) fn build<'m, M: Model<D>, const D: usize>(
     model: &'m M,
-    map: &Arc<Map<D>>,
+    (map, own): (&Arc<Map<D>>, Range<usize>),
     division: Division,
     bodies: Vec<Body<M::State, D>>,
     at: Key,
+    ranks: &Ranks,
 ) -> Vec<Sector<'m, M, D>> {
     let position = |body: usize| bodies[body].flight.position_at(at.time());
     let (space, sectors) = (&map.grid.space, map.sectors());
-    let Extent { speed, corners } = Extent::of(&bodies, space, at.time());
+    let Extent { speed, corners } = Extent::of(&bodies, space, at.time(), ranks);
     let sketcher = Sketcher::new(space, at.time(), map.sizes.reach, speed, corners);
 
     let wide = |body: usize| is_wide(model, map.sizes.reach, bodies[body].view());
@@ -66,7 +69,7 @@ pub(super) fn build<'m, M: Model<D>, const D: usize>(
         }
         (region, roster)
     };
-    let enrolled: Vec<_> = (0..sectors).into_par_iter().map(enrol).collect();
+    let enrolled: Vec<_> = own.into_par_iter().map(enrol).collect();
     // The rest comes after these have gone, which keeps the peak of memory down.
     drop((deals, bodies));
 
@@ -134,13 +137,14 @@ impl<'m, M: Model<D>, const D: usize> Sector<'m, M, D> {
 }
 
 /// How fast the bodies are at most, and the corners that they lie between.
+#[derive(Clone, Serialize, Deserialize)]
 struct Extent<const D: usize> {
     speed: f64,
     corners: [Vector<D>; 2],
 }
 
 impl<const D: usize> Extent<D> {
-    fn of<S: Sync>(bodies: &[Body<S, D>], space: &Space<D>, time: f64) -> Self {
+    fn of<S: Sync>(bodies: &[Body<S, D>], space: &Space<D>, time: f64, ranks: &Ranks) -> Self {
         let one = |Body { flight, .. }: &Body<S, D>| Self {
             speed: flight
                 .velocity
@@ -154,6 +158,7 @@ impl<const D: usize> Extent<D> {
             corners: [a.corners[0].min(b.corners[0]), a.corners[1].max(b.corners[1])],
         };
         let none = Self { speed: 0.0, corners: [Vector::ZERO; 2] };
-        bodies.par_iter().with_min_len(DEAL).map(one).reduce_with(both).unwrap_or(none)
+        let own = bodies.par_iter().with_min_len(DEAL).map(one).reduce_with(both);
+        ranks.pool(own).into_iter().flatten().reduce(both).unwrap_or(none)
     }
 }

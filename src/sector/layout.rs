@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::map::{Map, Owners};
 use super::sizes::Sizes;
 use super::{Body, Model};
-use crate::kernel::{Key, Schedule};
+use crate::kernel::{Key, Ranks, Schedule};
 use crate::space::{Atlas, Changes, Cubes, Grid, Holdings, Instructions, Partition, Rule};
 use crate::space::{Sectoring, Shells, Space, Thresholds, Vector, deal, least_width};
 
@@ -125,7 +125,7 @@ impl Division {
         space: &Space<D>,
         bodies: &[Body<M::State, D>],
     ) -> Census {
-        self.census(&self.map(model, space, bodies, 0.0, &Past::default()))
+        self.census(&self.map(model, space, bodies, 0.0, &Past::default(), &Ranks::default()))
     }
 
     pub(super) fn census<const D: usize>(&self, map: &Map<D>) -> Census {
@@ -133,6 +133,7 @@ impl Division {
         Census { processes: map.sectors(), regions: regions.map(|it| it.regions()) }
     }
 
+    /// From this rank's share of the bodies. Every rank draws the same one.
     pub(super) fn map<M: Model<D>, const D: usize>(
         &self,
         model: &M,
@@ -140,32 +141,34 @@ impl Division {
         bodies: &[Body<M::State, D>],
         time: f64,
         past: &Past<D>,
+        ranks: &Ranks,
     ) -> Map<D> {
-        let count = bodies.len();
+        let (own, count) = (bodies.len(), ranks.pool(bodies.len()).into_iter().sum());
         // Stepping by the golden ratio cannot fall in with a lattice's period.
         let pick = |step: usize| match count {
             ..=SAMPLE => step,
-            _ => {
-                ((u64::from((step as u32).wrapping_mul(0x9e37_79b9)) * count as u64) >> 32) as usize
-            }
+            _ => ((u64::from((step as u32).wrapping_mul(0x9e37_79b9)) * own as u64) >> 32) as usize,
         };
         let position = |body: &Body<M::State, D>| space.wrap(body.flight.position_at(time));
-        let sampled = || (0..count.min(SAMPLE)).map(|step| &bodies[pick(step)]);
-        let sample: Vec<_> = sampled().map(position).collect();
+        let steps = (own * SAMPLE).div_ceil(count.max(SAMPLE));
+        let sampled = || (0..steps).map(|step| &bodies[pick(step)]);
+        let sample = ranks.chain(sampled().map(position).collect());
         let (low, high) = Vector::bounds(sample.iter().copied());
         let sizes = if M::BALLS {
-            Sizes::of_balls(bodies.iter().map(|body| body.flight.radius), space, high - low)
+            Sizes::of_balls(bodies.iter().map(|body| body.flight.radius), space, high - low, ranks)
         } else {
             let reach = |body| model.cover(body).map_or(model.reach(body), |_| f64::INFINITY);
-            Sizes::of_reaches(bodies.iter().map(Body::view).map(reach).collect(), space, high - low)
+            let reaches = bodies.iter().map(Body::view).map(reach).collect();
+            Sizes::of_reaches(reaches, space, high - low, ranks)
         };
         // Every write to a wide body brings the sectors into step.
         let in_step = sizes.giants.is_some() || (!self.firm && 4 * sizes.wide > count);
         let speed = |body: &Body<M::State, D>| Vector(body.flight.velocity.0.map(f64::abs));
+        let speeds = sampled().take(4096).map(speed).fold(Vector::ZERO, |sum, it| sum + it);
         let survey = Survey {
             space,
             count,
-            speeds: sampled().take(4096).map(speed).fold(Vector::ZERO, |sum, it| sum + it),
+            speeds: ranks.pool(speeds).into_iter().fold(Vector::ZERO, |sum, it| sum + it),
             sample,
             sizes,
             sectors: if in_step { 1 } else { self.sectors },
@@ -176,7 +179,7 @@ impl Division {
             .layout
             .is_dynamic()
             .then(|| bodies.par_iter().with_min_len(SAMPLE / 4).map(position).collect::<Vec<_>>());
-        survey.map(&self.layout, everyone)
+        survey.map(&self.layout, everyone.map(|own| ranks.chain(own)))
     }
 }
 

@@ -20,10 +20,12 @@ mod logging;
 mod lookahead;
 mod map;
 mod model;
+mod order;
 mod predict;
 mod region;
 mod roster;
 mod search;
+mod shared;
 mod sizes;
 mod template;
 #[cfg(test)]
@@ -35,9 +37,11 @@ mod writes;
 
 pub(crate) use layout::{Census, Division, Kind, Layout};
 pub(crate) use model::{Body, Meeting, Model, Neighbours, Prospect, Written};
+pub(crate) use shared::Travels;
 pub(crate) use world::{Totals, World};
 
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 use crate::kernel::{EventQueue, Key};
 use crate::measure::Logbook;
@@ -77,7 +81,7 @@ struct Sector<'m, M: Model<D>, const D: usize> {
 }
 
 /// The work that sectors have done.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Effort {
     pub predictions: u64,
     pub pair_tests: u64,

@@ -4,6 +4,7 @@
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 use super::region::{Spot, Zone};
 use super::{Body, Prospect};
@@ -51,7 +52,7 @@ pub(super) struct Record<S, const D: usize> {
 const _: () = assert!(size_of::<Record<[f64; 2], 3>>() == 64);
 
 /// A body and where it is: what a message carries.
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Placed<S, const D: usize> {
     pub body: Body<S, D>,
     pub place: Place<D>,

@@ -8,6 +8,7 @@
 //! - Any other model's is *wide*. Most of its meetings only read it, so the other party finds them,
 //!   through the template.
 
+use crate::kernel::Ranks;
 use crate::space::{Boundary, Space, Vector};
 
 /// The most giants. Testing so many takes as long as the rest of a prediction.
@@ -16,6 +17,8 @@ const MOST_GIANTS: usize = 256;
 const CROWD_OF_BALLS: f64 = 500.0;
 /// The same for other bodies, which are tested one at a time.
 const CROWD: f64 = 60.0;
+/// Ranks round reaches up by these bits, a thousandth, so that few are different.
+const ROUNDED: u64 = (1 << 42) - 1;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Sizes {
@@ -35,11 +38,12 @@ pub(super) struct Giants {
 }
 
 impl Sizes {
-    /// For balls of these radii that are spread over `extent`.
+    /// For balls that are spread over `extent`, from the radii of this rank's.
     pub fn of_balls<const D: usize>(
         radii: impl Iterator<Item = f64>,
         space: &Space<D>,
         extent: Vector<D>,
+        ranks: &Ranks,
     ) -> Self {
         let (mut largest, mut solid) = (Vec::<f64>::new(), 0usize);
         for radius in radii.filter(|&radius| radius > 0.0) {
@@ -49,6 +53,8 @@ impl Sizes {
                 largest.truncate(MOST_GIANTS + 2);
             }
         }
+        let (mut largest, solid) = (ranks.chain(largest), ranks.pool(solid).into_iter().sum());
+        largest.sort_unstable_by(|a, b| b.total_cmp(a));
         let reach_from =
             |rank: usize| largest.get(rank..rank + 2).map_or(0.0, |pair| pair[0] + pair[1]);
         let reach = reach_from(0);
@@ -64,17 +70,33 @@ impl Sizes {
         }
     }
 
-    /// For bodies of these reaches that are spread over `extent`. One with a cover has an infinite
-    /// reach.
+    /// For bodies that are spread over `extent`, from the reaches of this rank's. One with a cover has
+    /// an infinite reach.
     pub fn of_reaches<const D: usize>(
         mut reaches: Vec<f64>,
         space: &Space<D>,
         extent: Vector<D>,
+        ranks: &Ranks,
     ) -> Self {
-        reaches.sort_unstable_by(|a, b| b.total_cmp(a));
-        let count = reaches.len();
-        let beyond = |limit: f64| reaches.partition_point(|&reach| reach > limit);
-        let reach_from = |rank: usize| reaches.get(rank).copied().unwrap_or(0.0);
+        if ranks.size() > 1 {
+            let round_up = |reach: f64| f64::from_bits((reach.to_bits() + ROUNDED) & !ROUNDED);
+            reaches.iter_mut().for_each(|reach| *reach = round_up(*reach));
+        }
+        reaches.sort_unstable_by(f64::total_cmp);
+        // Each reach with how many bodies have it, the furthest first.
+        let mut levels =
+            ranks.chain(reaches.chunk_by(f64::eq).map(|same| (same[0], same.len())).collect());
+        levels.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
+        let beyond = |limit| levels.iter().filter(|it| it.0 > limit).map(|it| it.1).sum::<usize>();
+        let count = beyond(f64::NEG_INFINITY);
+        let reach_from = |rank: usize| {
+            let mut passed = 0;
+            let level = levels.iter().find(|level| {
+                passed += level.1;
+                passed > rank
+            });
+            level.map_or(0.0, |level| level.0)
+        };
         let crowd = |rank: usize| neighbours(reach_from(rank), count, extent);
         // Cells can stand for the nearest images only.
         let mut wide = beyond(f64::MAX.min(shortest_period(space) / 2.0));

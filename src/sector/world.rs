@@ -3,12 +3,16 @@
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::build::build;
 use super::layout::Past;
 use super::map::{Map, Owners};
+use super::shared::{Order, Partners};
 use super::upkeep::Upkeep;
-use super::{Body, Census, Division, Effort, Model, Sector};
-use crate::kernel::{Counts, Executive, Fault, Goal, Key, Observer, Pause};
+use super::{Body, Census, Division, Effort, Model, Sector, Travels};
+use crate::kernel::{Counts, Deserted, Executive, Fault, Goal, Key, Observer, Pause};
+use crate::kernel::{Ranks, Seating};
 use crate::measure::Logbook;
 use crate::space::{Capsule, Changes, Outline, Space};
 
@@ -18,37 +22,44 @@ const BODIES_PER_SAMPLE: u32 = 8;
 const MOST_SAMPLES: u32 = 1 << 14;
 
 /// What a run has come to, and what it has cost.
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Totals<T> {
     pub tally: T,
     pub effort: Effort,
     pub counts: Counts,
     /// The part of the effort that came after the first build.
     pub loop_effort: Effort,
+    #[serde(skip)]
     pub changes: Changes,
+    #[serde(skip)]
     pub census: Census,
 }
 
+/// Of several ranks, each has one. The leader's answers for them all, and the others only `serve`.
 pub(crate) struct World<'m, M: Model<D>, const D: usize> {
     model: &'m M,
     space: Space<D>,
     division: Division,
-    population: usize,
+    pub(super) ranks: Ranks,
+    pub(super) partners: Option<Partners<'m, M, D>>,
+    /// On all ranks, at the last build.
+    pub(super) population: usize,
     /// Absent only during a rebuild.
-    executive: Option<Executive<Sector<'m, M, D>>>,
-    /// Absent only before the first build.
+    pub(super) executive: Option<Executive<Sector<'m, M, D>>>,
+    /// These two are absent only before the first build.
+    map: Option<Arc<Map<D>>>,
     upkeep: Option<Upkeep>,
     first_build: Effort,
     /// The time of the last build.
     built_at: f64,
-    /// The totals of sectors that have been replaced.
+    /// The totals of this rank's sectors that have been replaced.
     retired: Totals<M::Tally>,
     /// Their logbook, if one is kept.
     logbook: Option<Logbook>,
 }
 
 impl<'m, M: Model<D>, const D: usize> World<'m, M, D> {
-    /// No two bodies have the same id.
+    #[cfg(test)]
     pub fn new(
         model: &'m M,
         space: Space<D>,
@@ -58,13 +69,41 @@ impl<'m, M: Model<D>, const D: usize> World<'m, M, D> {
         Self::paused(model, space, bodies, division, Key::FIRST)
     }
 
-    /// The same for bodies whose events before `at` have run.
+    /// For bodies whose events before `at` have run. No two have the same id.
     pub fn paused(
         model: &'m M,
         space: Space<D>,
         bodies: Vec<Body<M::State, D>>,
         division: Division,
         at: Key,
+    ) -> Self {
+        Self::begin(model, space, bodies, division, at, None)
+    }
+
+    /// The same where each rank has any `share` of the bodies, and each body is in one share. This is
+    /// the last thing that the ranks do side by side.
+    pub fn shared(
+        model: &'m M,
+        space: Space<D>,
+        share: Vec<Body<M::State, D>>,
+        division: Division,
+        at: Key,
+        ranks: &Ranks,
+    ) -> Result<Self, Deserted>
+    where
+        M: Travels<D>,
+    {
+        ranks.all(&())?;
+        Ok(Self::begin(model, space, share, division, at, Partners::among(ranks)))
+    }
+
+    fn begin(
+        model: &'m M,
+        space: Space<D>,
+        bodies: Vec<Body<M::State, D>>,
+        division: Division,
+        at: Key,
+        partners: Option<Partners<'m, M, D>>,
     ) -> Self {
         let retired = Totals {
             tally: model.new_tally(),
@@ -74,27 +113,31 @@ impl<'m, M: Model<D>, const D: usize> World<'m, M, D> {
             changes: Changes::default(),
             census: Census::default(),
         };
-        let (population, first_build) = (bodies.len(), Effort::default());
         let mut world = Self {
             model,
             space,
             division,
             logbook: None,
-            population,
+            ranks: partners.as_ref().map(|it| it.abroad.ranks.clone()).unwrap_or_default(),
+            partners,
+            population: 0,
             executive: None,
+            map: None,
             upkeep: None,
-            first_build,
+            first_build: Effort::default(),
             built_at: 0.0,
             retired,
         };
         world.build(bodies, &Past::default(), at);
-        world.first_build = world.totals().effort;
+        world.first_build = world.own_totals().effort;
         world
     }
 
     /// Goes on from the tally of the events that had run before it was built.
     pub fn with_tally(mut self, tally: M::Tally) -> Self {
-        self.retired.tally = tally;
+        if self.ranks.leads() {
+            self.retired.tally = tally;
+        }
         self
     }
 
@@ -112,32 +155,45 @@ impl<'m, M: Model<D>, const D: usize> World<'m, M, D> {
             if relay.asked || pause.at >= goal.before || goal.count == Some(0) {
                 return Ok(Pause { counted: relay.counted, ..pause });
             }
-            let costs = self.costs();
-            let is_stale = self.upkeep.as_mut().is_some_and(|upkeep| upkeep.review(costs));
-            // A new map has bodies on its edges cross again, so two at one instant could go on for ever.
-            if (is_stale && pause.at.time() > self.built_at)
-                || self.each_sector().any(Sector::is_worn_out)
-            {
-                self.rebuild(pause.at);
-            } else {
-                self.renew_allowances();
-            }
+            self.ranks.order(Order::Review(pause.at));
+            self.review(pause.at);
         }
     }
 
-    /// Cuts the space anew at the last pause, which was `at` this key.
-    pub fn rebuild(&mut self, at: Key) {
-        self.retired = self.totals();
-        let past = self.past(at.time());
-        let logbook = self.logbook();
-        let mut bodies = Vec::with_capacity(self.population);
-        self.take_bodies().for_each(|body| bodies.push(body));
-        self.build(bodies, &past, at);
-        self.keep_logbook(logbook);
+    /// Rebuilds at the last pause if that pays. All ranks do this together.
+    pub(super) fn review(&mut self, at: Key) {
+        let costs = self.costs();
+        let is_stale = self.upkeep.as_mut().is_some_and(|upkeep| upkeep.review(costs));
+        let is_worn_out = self.ranks.pool(self.each_sector().any(Sector::is_worn_out));
+        // A new map has bodies on its edges cross again, so two at one instant could go on for ever.
+        if (is_stale && at.time() > self.built_at) || is_worn_out.contains(&true) {
+            self.rebuild(at);
+        } else {
+            self.renew_allowances();
+        }
     }
 
-    /// Goes on with this logbook from the last pause.
+    /// Cuts the space anew at the last pause, which was `at` this key. All ranks do this together.
+    pub fn rebuild(&mut self, at: Key) {
+        self.retired = self.own_totals();
+        let past = self.past(at.time());
+        let logbook = self.own_logbook();
+        let slots = self.each_sector().map(|sector| sector.roster.lines.len());
+        let mut bodies = Vec::with_capacity(slots.sum());
+        self.take_bodies().for_each(|body| bodies.push(body));
+        self.build(bodies, &past, at);
+        self.keep_own_logbook(logbook);
+    }
+
+    /// Goes on with this logbook from the last pause. A follower is told to by the leader.
     pub fn keep_logbook(&mut self, logbook: Option<Logbook>) {
+        if self.ranks.leads() {
+            self.ranks.order(Order::KeepLogbook(logbook.as_ref().map(|it| Box::new(it.blank()))));
+            self.keep_own_logbook(logbook);
+        }
+    }
+
+    pub(super) fn keep_own_logbook(&mut self, logbook: Option<Logbook>) {
         if let Some(logbook) = &logbook {
             let executive = self.executive.as_mut().expect("sectors");
             executive.edit(|sector, _| sector.logbook = Some(Box::new(logbook.blank())));
@@ -147,6 +203,13 @@ impl<'m, M: Model<D>, const D: usize> World<'m, M, D> {
 
     /// The logbook at the last pause, if one is kept.
     pub fn logbook(&self) -> Option<Logbook> {
+        let mut logbook = self.own_logbook()?;
+        let others = self.ranks.ask_each::<_, Option<Logbook>>(Order::Logbook);
+        others.flatten().for_each(|other| logbook.merge(&other));
+        Some(logbook)
+    }
+
+    pub(super) fn own_logbook(&self) -> Option<Logbook> {
         let mut logbook = self.logbook.clone()?;
         let own = self.each_sector().filter_map(|sector| sector.logbook.as_deref());
         own.for_each(|own| logbook.merge(own));
@@ -156,15 +219,16 @@ impl<'m, M: Model<D>, const D: usize> World<'m, M, D> {
     /// The bodies at the last pause, in no particular order.
     pub fn bodies(&self) -> impl Iterator<Item = Body<M::State, D>> {
         let rosters = self.each_sector().map(|sector| &sector.roster);
-        rosters.flat_map(|roster| roster.slots().filter_map(|slot| roster.own_body(slot)))
+        let own = rosters.flat_map(|roster| roster.slots().filter_map(|it| roster.own_body(it)));
+        own.chain(self.followers_bodies())
     }
 
     /// The same, freeing all else first so as not to add to the peak of memory.
     pub fn into_bodies(mut self) -> impl Iterator<Item = Body<M::State, D>> + use<M, D> {
-        self.take_bodies()
+        self.take_bodies().chain(self.followers_bodies())
     }
 
-    /// A body at the last pause. This and the next two are for models that are not of balls.
+    /// A body at the last pause. This and the next two are for one rank, and models not of balls.
     pub fn body(&self, id: u32) -> Option<Body<&M::State, D>> {
         self.each_sector().find_map(|sector| sector.own(id))
     }
@@ -197,6 +261,17 @@ impl<'m, M: Model<D>, const D: usize> World<'m, M, D> {
     }
 
     pub fn totals(&self) -> Totals<M::Tally> {
+        let mut totals = self.own_totals();
+        for other in self.followers_totals() {
+            self.model.merge(&mut totals.tally, &other.tally);
+            totals.counts.add(&other.counts);
+            totals.effort = totals.effort.with(other.effort, |sum, more| sum + more);
+            totals.loop_effort = totals.loop_effort.with(other.loop_effort, |sum, more| sum + more);
+        }
+        totals
+    }
+
+    pub(super) fn own_totals(&self) -> Totals<M::Tally> {
         let mut totals = self.retired.clone();
         self.executive.iter().for_each(|executive| totals.counts.add(&executive.counts()));
         for sector in self.each_sector() {
@@ -211,11 +286,13 @@ impl<'m, M: Model<D>, const D: usize> World<'m, M, D> {
     }
 
     fn map(&self) -> &Map<D> {
-        &self.each_sector().next().expect("a sector").region.map
+        self.map.as_ref().expect("a map")
     }
 
+    /// Of the sectors on all ranks.
     fn costs(&self) -> Vec<(f64, u64)> {
-        self.each_sector().map(|sector| (sector.cost() as f64, sector.effort.predictions)).collect()
+        let own = self.each_sector().map(|it| (it.cost() as f64, it.effort.predictions));
+        self.ranks.chain(own.collect())
     }
 
     fn renew_allowances(&mut self) {
@@ -227,7 +304,7 @@ impl<'m, M: Model<D>, const D: usize> World<'m, M, D> {
     fn past(&self, time: f64) -> Past<D> {
         let mut work = Vec::new();
         let sectors = self.each_sector().filter(|_| self.division.sectors > 1);
-        for (id, Sector { roster, .. }) in sectors.enumerate() {
+        for Sector { roster, region, .. } in sectors {
             let window = (roster.lines.len() as u32 / BODIES_PER_SAMPLE).clamp(64, MOST_SAMPLES);
             let recent = roster.slots().filter(|&slot| {
                 let record = roster.record(slot);
@@ -235,14 +312,16 @@ impl<'m, M: Model<D>, const D: usize> World<'m, M, D> {
             });
             let points: Vec<_> =
                 recent.map(|slot| roster.body(slot).flight.position_at(time)).collect();
-            let cost = self.upkeep.as_ref().map_or(0.0, |upkeep| upkeep.last_leg(id));
+            let cost =
+                self.upkeep.as_ref().map_or(0.0, |upkeep| upkeep.last_leg(region.id as usize));
             let each = cost / points.len() as f64;
             work.extend(points.into_iter().filter(|_| each > 0.0).map(|point| (point, each)));
         }
-        Past { sectoring: self.map().sectoring.clone(), work }
+        Past { sectoring: self.map().sectoring.clone(), work: self.ranks.chain(work) }
     }
 
-    fn each_sector(&self) -> impl Iterator<Item = &Sector<'m, M, D>> {
+    /// Of this rank.
+    pub(super) fn each_sector(&self) -> impl Iterator<Item = &Sector<'m, M, D>> {
         self.executive.iter().flat_map(Executive::processes)
     }
 
@@ -254,13 +333,23 @@ impl<'m, M: Model<D>, const D: usize> World<'m, M, D> {
             .flat_map(|roster| roster.slots().filter_map(move |slot| roster.own_body(slot)))
     }
 
-    fn build(&mut self, bodies: Vec<Body<M::State, D>>, past: &Past<D>, at: Key) {
-        let (division, count) = (self.division, bodies.len());
-        let map = Arc::new(division.map(self.model, &self.space, &bodies, at.time(), past));
-        let sectors = build(self.model, &map, division, bodies, at);
-        let schedule = division.schedule_for(sectors.len());
-        self.executive = Some(Executive::new(sectors, [], at, schedule));
+    fn build(&mut self, mut bodies: Vec<Body<M::State, D>>, past: &Past<D>, at: Key) {
+        let (model, division, ranks) = (self.model, self.division, &self.ranks);
+        let count = ranks.pool(bodies.len()).into_iter().sum();
+        // The old map goes first, which keeps the peak of memory down.
+        self.map = None;
+        let map = Arc::new(division.map(model, &self.space, &bodies, at.time(), past, ranks));
+        let schedule = division.schedule_for(map.sectors());
+        let seating = Seating::new(map.sectors(), schedule, ranks.size());
+        if let Some(partners) = &self.partners {
+            bodies = partners.trade(model, (&map, seating), bodies, at.time());
+        }
+        let own = seating.processes_on(ranks.rank());
+        let sectors = build(model, (&map, own), division, bodies, at, ranks);
+        let abroad = self.partners.as_ref().map(|partners| partners.abroad.clone());
+        self.executive = Some(Executive::new(sectors, [], at, schedule, seating, abroad));
         let deals = matches!(map.owners, Owners::Dealt(_));
+        (self.map, self.population) = (Some(map), count);
         let last = self.upkeep.as_ref();
         self.built_at = at.time();
         self.upkeep = Some(Upkeep::new(&division.layout, count, deals, self.costs(), last));

@@ -7,6 +7,8 @@
 
 use std::array::from_fn;
 
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
 use super::spread::Spread;
 use super::{Boundary, Flight, Space, Vector, per_axis};
 
@@ -39,6 +41,22 @@ pub(crate) type Cell<const D: usize> = [u16; D];
 pub(crate) struct Place<const D: usize> {
     pub cell: Cell<D>,
     pub wind: [i32; D],
+}
+
+// Serde knows arrays only of the lengths that it lists.
+impl<const D: usize> Serialize for Place<D> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let Self { cell, wind } = *self;
+        let along = |axis| if axis < D { (cell[axis], wind[axis]) } else { (0, 0) };
+        [0, 1, 2].map(along).serialize(serializer)
+    }
+}
+
+impl<'de, const D: usize> Deserialize<'de> for Place<D> {
+    fn deserialize<S: Deserializer<'de>>(deserializer: S) -> Result<Self, S::Error> {
+        let axes = <[(u16, i32); 3]>::deserialize(deserializer)?;
+        Ok(Self { cell: from_fn(|axis| axes[axis].0), wind: from_fn(|axis| axes[axis].1) })
+    }
 }
 
 /// One of a cell's or a box's faces.

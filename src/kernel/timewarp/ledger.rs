@@ -8,6 +8,8 @@
 //! The events below one round's GVT are itemised in the next round's accounts. If they may meet a
 //! condition, their fossils are kept until then, so that the run can roll back to that very key.
 
+use serde::{Deserialize, Serialize};
+
 use crate::kernel::{Fault, Goal, Key, Observer, Pause};
 
 /// How far ahead of GVT a pause that a process wants is set, in the last round's advance. Workers lead
@@ -15,6 +17,7 @@ use crate::kernel::{Fault, Goal, Key, Observer, Pause};
 const NOTICE: f64 = 8.0;
 
 /// What a worker, or several together, hand in for a round.
+#[derive(Serialize, Deserialize)]
 pub(in crate::kernel) struct Account<R> {
     pub low: Key,
     /// Whether anything was sent since the last account.
@@ -35,6 +38,17 @@ impl<R> Default for Account<R> {
 }
 
 impl<R> Account<R> {
+    pub fn merge(&mut self, mut other: Self) {
+        self.low = self.low.min(other.low);
+        self.sent |= other.sent;
+        self.wants_pause |= other.wants_pause;
+        self.counted += other.counted;
+        self.events.append(&mut other.events);
+        if let Some(fault) = other.fault {
+            self.report(fault);
+        }
+    }
+
     /// Keeps the earliest fault.
     pub fn report(&mut self, fault: Fault) {
         if self.fault.as_ref().is_none_or(|first| fault.key < first.key) {
@@ -44,7 +58,7 @@ impl<R> Account<R> {
 }
 
 /// The result of a round.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(in crate::kernel) struct Verdict {
     /// Nothing before this will run or be undone, save to pause. Never past `stop`.
     pub gvt: Key,
@@ -111,17 +125,11 @@ impl<'a, R> Ledger<'a, R> {
         self.verdict
     }
 
-    pub fn enter(&mut self, account: Account<R>) {
-        self.round.low = self.round.low.min(account.low);
-        self.round.sent |= account.sent;
-        self.round.wants_pause |= account.wants_pause;
-        self.round.counted += account.counted;
+    pub fn enter(&mut self, mut account: Account<R>) {
         if !account.events.is_empty() {
-            self.lists.push(account.events);
+            self.lists.push(std::mem::take(&mut account.events));
         }
-        if let Some(fault) = account.fault {
-            self.round.report(fault);
-        }
+        self.round.merge(account);
     }
 
     /// Ends a round, once every worker's account has been entered.

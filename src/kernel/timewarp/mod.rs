@@ -25,7 +25,7 @@ pub(crate) enum Rollback {
 /// The settings of a Time Warp run.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Optimism {
-    /// At most one for each process is used.
+    /// On all ranks together. At most one for each process is used.
     pub workers: usize,
     pub rollback: Rollback,
     /// The events that a process may have run and not committed.
@@ -44,6 +44,11 @@ impl Optimism {
         // A round passes through one lock, so rounds grow longer as workers grow in number.
         let round = (8 * workers as u32).clamp(96, 2048);
         Self { workers, rollback, history: 16_384, batch: 24, round, least_lead: 16.0 }
+    }
+
+    /// A round across ranks costs some microseconds, and waits for the network twice.
+    pub fn span_ranks(&mut self) {
+        self.round = self.round.max(768);
     }
 
     /// Where workers take turns on the cores, each must be let run long enough to pay for its turn.

@@ -9,7 +9,7 @@ use crate::kernel::mail::Mail;
 use crate::kernel::station::Station;
 use crate::kernel::tournament::Tournament;
 use crate::kernel::transport::Transport;
-use crate::kernel::{Key, Process};
+use crate::kernel::{Key, Process, Seating};
 
 /// What came of a worker's turn.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -64,17 +64,21 @@ pub(in crate::kernel) struct Worker<P: Process> {
 }
 
 impl<P: Process> Worker<P> {
-    /// Deals the stations out in runs, since processes with near numbers tend to be neighbours.
-    pub fn crew(stations: Vec<Station<P>>, optimism: Optimism) -> Vec<Self> {
-        let (count, workers) = (stations.len(), optimism.workers.min(stations.len()));
-        let share = |worker: usize| (worker + 1) * count / workers - worker * count / workers;
-        let seats = (0..workers)
+    /// The workers of a rank, for its stations.
+    pub fn crew(
+        stations: Vec<Station<P>>,
+        seating: Seating,
+        rank: usize,
+        optimism: Optimism,
+    ) -> Vec<Self> {
+        let share = |worker: usize| seating.processes_of(worker).len();
+        let seats = (0..seating.workers)
             .flat_map(|worker| (0..share(worker)).map(move |index| Seat { worker, index }));
         let seats: Arc<[Seat]> = seats.collect();
         let mut stations = stations.into_iter();
         let hire =
             |id| Self::new(id, stations.by_ref().take(share(id)).collect(), &seats, optimism);
-        (0..workers).map(hire).collect()
+        seating.workers_on(rank).map(hire).collect()
     }
 
     fn new(
@@ -168,9 +172,9 @@ impl<P: Process> Worker<P> {
         self.order.winner().0
     }
 
-    /// More events than its histories can hold: a full one takes only those at GVT itself.
-    pub fn capacity(&self) -> u64 {
-        (self.speculators.len() * 2 * self.optimism.history) as u64
+    /// The workers whose clocks it heeds, in order.
+    pub fn neighbours(&self) -> &[usize] {
+        &self.neighbours
     }
 
     pub fn stations(&self) -> impl Iterator<Item = &Station<P>> {

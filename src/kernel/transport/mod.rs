@@ -1,8 +1,10 @@
 //! How workers reach each other.
 
+pub(super) mod border;
 pub(super) mod seeded;
 pub(super) mod threads;
 
+pub(crate) use border::{Abroad, Alarm};
 pub(crate) use seeded::Timing;
 
 use super::Process;

@@ -7,6 +7,9 @@
 //! - No wake-up is lost. A sleeper has handed in its account, and is on the round's list and marked
 //!   in its mailbox; so either mail or the end of the round wakes it.
 //! - If one worker fails, all stop.
+//!
+//! Among several ranks, whatever concerns another rank's workers goes by the [`Border`], as do the
+//! rounds. The first worker then only naps, since the network wakes nobody.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::PoisonError;
@@ -15,7 +18,9 @@ use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use crossbeam_utils::CachePadded;
 
 use super::Transport;
+use super::border::{Arrival, Border};
 use crate::kernel::mail::Mail;
+use crate::kernel::ranks::bide;
 use crate::kernel::timewarp::{Account, Ledger, Turn, Verdict, Worker};
 use crate::kernel::{Cause, Process};
 use crate::sync::{AtomicBool, AtomicU64, Condvar, Mutex, MutexGuard, cores, run_together};
@@ -56,14 +61,18 @@ struct Contents<M> {
 }
 
 struct Round<'a, 'b, R> {
-    ledger: &'a mut Ledger<'b, R>,
+    /// Absent if there is a border.
+    ledger: Option<&'a mut Ledger<'b, R>>,
     accounts: usize,
     verdict: Verdict,
     sleepers: Vec<usize>,
     failure: Option<Cause>,
 }
 
-struct Exchange<'a, 'b, P: Process> {
+struct Exchange<'e, 'a, 'b, P: Process> {
+    border: Option<&'e Border<'a, 'b, P>>,
+    /// The number of this rank's first worker. Only its own have mailboxes, but all have clocks.
+    first: usize,
     mailboxes: Vec<CachePadded<Mailbox<P::Message>>>,
     clocks: Vec<CachePadded<AtomicU64>>,
     round: CachePadded<Mutex<Round<'a, 'b, P::Report>>>,
@@ -77,20 +86,29 @@ pub(in crate::kernel) fn run<P: Process>(
     workers: &mut [Worker<P>],
     ledger: &mut Ledger<P::Report>,
 ) -> Result<(), Cause> {
-    let exchange = &Exchange::new(workers, ledger);
-    let patience = Patience::of(workers.len(), cores());
-    let jobs = workers.iter_mut().enumerate().map(|(me, worker)| {
-        move || {
-            let work = AssertUnwindSafe(|| Link { exchange, me, seen: 0 }.work(worker, patience));
-            if let Err(panic) = catch_unwind(work) {
-                exchange.fail(Cause::from_panic(&*panic));
-            }
-        }
-    });
-    run_together(jobs, |error| {
-        exchange.fail(Cause::Crash(format!("a thread would not start: {error}")))
-    });
-    lock(&exchange.round).failure.take().map_or(Ok(()), Err)
+    let clocks: Vec<_> = workers.iter().map(|worker| worker.clock().time()).collect();
+    let exchange = Exchange::new(workers.len(), &clocks, ledger.opening());
+    lock(&exchange.round).ledger = Some(ledger);
+    exchange.run(workers, Patience::of(workers.len(), cores()))
+}
+
+/// The same for one rank's workers, if it has any.
+pub(in crate::kernel) fn run_within<P: Process>(
+    workers: &mut [Worker<P>],
+    border: &Border<P>,
+) -> Result<(), Cause> {
+    let exchange = Exchange {
+        border: Some(border),
+        first: border.workers.start,
+        ..Exchange::new(workers.len(), &border.clocks, border.opening)
+    };
+    let mut looks = 0;
+    while workers.is_empty() && border.closing().is_none() {
+        looks = if border.attend(&mut |_| {}).is_some() { 0 } else { looks + 1 };
+        bide(looks);
+    }
+    let (threads, cores) = if border.has_room() { (1, 1) } else { (usize::MAX, cores()) };
+    exchange.run(workers, Patience::of(threads, cores))
 }
 
 /// A panic under a lock is dealt with by `fail`, which needs those locks.
@@ -98,23 +116,74 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-impl<'a, 'b, P: Process> Exchange<'a, 'b, P> {
-    fn new(workers: &[Worker<P>], ledger: &'a mut Ledger<'b, P::Report>) -> Self {
+impl<P: Process> Exchange<'_, '_, '_, P> {
+    fn new(workers: usize, clocks: &[f64], verdict: Verdict) -> Self {
         let mailbox = |_| Mailbox {
             contents: Mutex::new(Contents { mail: Vec::new(), asleep: false, roused: false }),
             bell: Condvar::new(),
             flag: AtomicBool::new(false),
         };
-        let clock = |worker: &Worker<P>| AtomicU64::new(worker.clock().time().to_bits());
-        let verdict = ledger.opening();
-        let round = Round { ledger, accounts: 0, verdict, sleepers: Vec::new(), failure: None };
+        let clock = |time: &f64| AtomicU64::new(time.to_bits());
+        let round =
+            Round { ledger: None, accounts: 0, verdict, sleepers: Vec::new(), failure: None };
         Self {
-            mailboxes: workers.iter().map(mailbox).map(CachePadded::new).collect(),
-            clocks: workers.iter().map(clock).map(CachePadded::new).collect(),
+            border: None,
+            first: 0,
+            mailboxes: (0..workers).map(mailbox).map(CachePadded::new).collect(),
+            clocks: clocks.iter().map(clock).map(CachePadded::new).collect(),
             round: CachePadded::new(Mutex::new(round)),
             settled: CachePadded::new(AtomicU64::new(0)),
             failed: CachePadded::new(AtomicBool::new(false)),
         }
+    }
+
+    fn run(&self, workers: &mut [Worker<P>], patience: Patience) -> Result<(), Cause> {
+        let jobs = workers.iter_mut().enumerate().map(|(me, worker)| {
+            move || {
+                let work = || Link { exchange: self, me, seen: 0 }.work(worker, patience);
+                if let Err(panic) = catch_unwind(AssertUnwindSafe(work)) {
+                    self.fail(Cause::from_panic(&*panic));
+                }
+            }
+        });
+        run_together(jobs, |error| {
+            self.fail(Cause::Crash(format!("a thread would not start: {error}")))
+        });
+        lock(&self.round).failure.take().map_or(Ok(()), Err)
+    }
+
+    fn send(&self, to: usize, bag: &mut Vec<Mail<P::Message>>) {
+        let Some(mailbox) = self.mailboxes.get(to.wrapping_sub(self.first)) else {
+            return self.border.expect("another rank").send(to, bag);
+        };
+        let mut contents = lock(&mailbox.contents);
+        contents.mail.append(bag);
+        mailbox.flag.store(true, Relaxed);
+        let asleep = std::mem::take(&mut contents.asleep);
+        drop(contents);
+        if asleep {
+            mailbox.bell.notify_one();
+        }
+    }
+
+    /// Passes on what has come from other ranks.
+    fn attend(&self, border: &Border<P>) {
+        let verdict = border.attend(&mut |arrival| match arrival {
+            Arrival::Bag { to, mut bag } => self.send(to, &mut bag),
+            Arrival::Clock { of, time } => self.clocks[of].store(time.to_bits(), Relaxed),
+        });
+        if let Some(verdict) = verdict {
+            let round = lock(&self.round);
+            self.end_round(round, self.settled.load(Relaxed) + 1, verdict);
+        }
+    }
+
+    fn end_round(&self, mut round: MutexGuard<Round<P::Report>>, number: u64, verdict: Verdict) {
+        round.verdict = verdict;
+        self.settled.store(number, Release);
+        let sleepers = std::mem::take(&mut round.sleepers);
+        drop(round);
+        self.rouse(sleepers);
     }
 
     fn rouse(&self, sleepers: Vec<usize>) {
@@ -135,7 +204,8 @@ impl<'a, 'b, P: Process> Exchange<'a, 'b, P> {
 }
 
 struct Link<'e, 'a, 'b, P: Process> {
-    exchange: &'e Exchange<'a, 'b, P>,
+    exchange: &'e Exchange<'e, 'a, 'b, P>,
+    /// Among this rank's workers.
     me: usize,
     /// The verdicts that this worker has seen.
     seen: u64,
@@ -145,6 +215,9 @@ impl<P: Process> Link<'_, '_, '_, P> {
     fn work(&mut self, worker: &mut Worker<P>, patience: Patience) {
         let mut idle = 0;
         while !self.exchange.failed.load(Relaxed) {
+            if let Some(border) = self.exchange.border {
+                self.exchange.attend(border);
+            }
             match worker.turn(self) {
                 Turn::Paused => return,
                 Turn::Busy => idle = 0,
@@ -155,6 +228,11 @@ impl<P: Process> Link<'_, '_, '_, P> {
                         std::thread::yield_now();
                     }
                     std::hint::spin_loop();
+                }
+                Turn::Idle if self.me == 0 && self.exchange.border.is_some() => {
+                    idle = idle.saturating_add(1);
+                    worker.hand_in(self);
+                    bide(idle);
                 }
                 Turn::Idle => {
                     worker.hand_in(self);
@@ -188,15 +266,7 @@ impl<P: Process> Link<'_, '_, '_, P> {
 
 impl<P: Process> Transport<P> for Link<'_, '_, '_, P> {
     fn send(&mut self, to: usize, bag: &mut Vec<Mail<P::Message>>) {
-        let mailbox = &self.exchange.mailboxes[to];
-        let mut contents = lock(&mailbox.contents);
-        contents.mail.append(bag);
-        mailbox.flag.store(true, Relaxed);
-        let asleep = std::mem::take(&mut contents.asleep);
-        drop(contents);
-        if asleep {
-            mailbox.bell.notify_one();
-        }
+        self.exchange.send(to, bag);
     }
 
     fn receive(&mut self, bag: &mut Vec<Mail<P::Message>>) {
@@ -211,16 +281,18 @@ impl<P: Process> Transport<P> for Link<'_, '_, '_, P> {
     }
 
     fn hand_in(&mut self, account: Account<P::Report>) {
-        let mut round = lock(&self.exchange.round);
-        round.ledger.enter(account);
+        if let Some(border) = self.exchange.border {
+            return border.hand_in(account);
+        }
+        let mut guard = lock(&self.exchange.round);
+        let round = &mut *guard;
+        let ledger = round.ledger.as_mut().expect("a ledger or a border");
+        ledger.enter(account);
         round.accounts += 1;
         if round.accounts == self.exchange.mailboxes.len() {
             round.accounts = 0;
-            round.verdict = round.ledger.settle();
-            self.exchange.settled.store(self.seen + 1, Release);
-            let sleepers = std::mem::take(&mut round.sleepers);
-            drop(round);
-            self.exchange.rouse(sleepers);
+            let verdict = ledger.settle();
+            self.exchange.end_round(guard, self.seen + 1, verdict);
         }
     }
 
@@ -232,10 +304,12 @@ impl<P: Process> Transport<P> for Link<'_, '_, '_, P> {
     }
 
     fn announce(&mut self, clock: f64) {
-        let announced = &self.exchange.clocks[self.me];
+        let me = self.exchange.first + self.me;
+        let announced = &self.exchange.clocks[me];
         // An idle worker must not keep taking the cache line from those that read it.
         if announced.load(Relaxed) != clock.to_bits() {
             announced.store(clock.to_bits(), Relaxed);
+            self.exchange.border.iter().for_each(|border| border.announce(me, clock));
         }
     }
 

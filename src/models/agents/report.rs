@@ -9,7 +9,7 @@ use crate::models::sensing::Change;
 use crate::models::{Collisions, Tally};
 use crate::sector::Model;
 
-#[derive(Clone)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(crate) enum Report<const D: usize> {
     /// An event of the collision model.
     Free(<Collisions<D> as Model<D>>::Report),
@@ -17,7 +17,7 @@ pub(crate) enum Report<const D: usize> {
 }
 
 /// One of the things that came of an event.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Note {
     StartMove {
         mover: u32,

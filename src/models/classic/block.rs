@@ -20,7 +20,7 @@ pub(crate) trait Report<P: LogicalProcess>: Clone + Send {
 }
 
 /// The process that handled an event. The key's subject is the one that scheduled it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Handled(pub u32);
 
 impl<P: LogicalProcess> Report<P> for Handled {

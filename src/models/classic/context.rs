@@ -38,6 +38,7 @@ struct Scheduled<E> {
 }
 
 /// An event or a veto, with the process that it is for.
+#[derive(serde::Serialize, serde::Deserialize)]
 pub(crate) enum Addressed<E> {
     Event(u32, E),
     Veto(u32),

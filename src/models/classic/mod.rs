@@ -4,6 +4,7 @@ mod block;
 mod context;
 mod listener;
 mod network;
+mod running;
 #[cfg(test)]
 mod tests;
 
@@ -11,8 +12,8 @@ pub(crate) use block::{Handled, Member};
 pub(crate) use context::Addressed;
 pub use context::{Context, Handle};
 pub use listener::{Committed, Listener};
-pub(crate) use network::Running;
 pub use network::{Finished, Network};
+pub(crate) use running::{Portion, Running};
 
 /// A piece of a model that shares nothing with the rest, and acts only by scheduling events.
 ///

@@ -13,7 +13,7 @@ use crate::kernel::{Cause, Misuse};
 use crate::random::Purpose;
 
 /// What happens to a watch. At one instant, things happen in this order.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) enum Change {
     Entry,
     Detection,

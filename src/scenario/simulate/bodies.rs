@@ -5,7 +5,7 @@ use std::time::Instant;
 use rayon::prelude::*;
 
 use super::Audience;
-use super::audience::Ears;
+use super::audience::{Ears, follow};
 use super::bookmark::{Bookmark, Leg};
 use super::cast::Cast;
 use super::division::{Load, Plan};
@@ -43,7 +43,7 @@ pub(super) fn simulate<M: Cast<D>, const D: usize>(
     let (mut camera, mut surveyor) =
         (Camera::new(scenario, &model, &space, count), Surveyor::new(scenario, settings));
     let mut logbook = surveyor.logbook(scenario, &space);
-    let standing = scenario.standing();
+    let (standing, ranks) = (scenario.standing(), &scenario.ranks);
     let mut world = if let Some(origin) = &scenario.origin {
         drop(particles);
         notes.clear();
@@ -51,12 +51,21 @@ pub(super) fn simulate<M: Cast<D>, const D: usize>(
         (logbook, surveyor.notes) = (saved.logbook, saved.field_notes);
         camera.skip(saved.frames);
         patience.iter_mut().zip(saved.deadline).for_each(|(it, deadline)| it.restore(deadline));
-        World::paused(&model, space, bodies, plan.division, standing.at).with_tally(saved.tally)
+        let (own, mut share) = (ranks.share(count), bodies);
+        share.retain(|body| own.contains(&(body.id as usize)));
+        World::shared(&model, space, share, plan.division, standing.at, ranks)?
+            .with_tally(saved.tally)
     } else {
         let numbered = particles.into_par_iter().with_min_len(1 << 14).enumerate();
+        let own = ranks.share(count);
+        let numbered = numbered.skip(own.start).take(own.len());
         let bodies = numbered.map(|(id, particle)| model.body(id as u32, &particle)).collect();
-        World::new(&model, space, bodies, plan.division)
+        World::shared(&model, space, bodies, plan.division, Key::FIRST, ranks)?
     };
+    if !ranks.leads() {
+        let explain = |fault| explain(fault, &labels, elastic);
+        return Err(follow(audience, |alarm| world.serve(alarm).map_err(explain)));
+    }
     world.keep_logbook(logbook);
     plan.fit_world(world.census());
     notes.iter().chain(&plan.notes).for_each(|note| audience.note(note));

@@ -1,8 +1,5 @@
 //! What a run needs of a model of bodies, beyond what the sectors do.
 
-use serde::Serialize;
-use serde::de::DeserializeOwned;
-
 use super::Happening;
 use crate::kernel::Key;
 use crate::models::{Ball, Barrier, Collisions, Tally};
@@ -10,7 +7,7 @@ use crate::scenario::Summary;
 use crate::scenario::labels::Labels;
 use crate::scenario::settings::{Bodies, CollisionSettings};
 use crate::scenario::start::Start;
-use crate::sector::{Body, Meeting, Model};
+use crate::sector::{Body, Meeting, Travels};
 use crate::space::Particle;
 
 /// Sensors, contacts and corridors at one instant. Bodies are given by number, and each list is in
@@ -32,9 +29,7 @@ pub(crate) type Polyline = Vec<([f64; 3], f64)>;
 
 /// A model that a scenario's bodies can be cast in. Each is the collision model or builds on it.
 /// Its states and its tally are all that a checkpoint keeps of it.
-pub(super) trait Cast<const D: usize>:
-    Model<D, State: Serialize + DeserializeOwned, Tally: Serialize + DeserializeOwned>
-{
+pub(super) trait Cast<const D: usize>: Travels<D> {
     fn new(settings: &Bodies, seed: u64, start: &Start<D>) -> Self;
 
     fn collisions(&self) -> &Collisions<D>;

@@ -1,13 +1,13 @@
 //! Choosing the mode, the threads, the sectors and the vector width, and reporting what they cost.
 
 use crate::Error;
-use crate::kernel::{Counts, Optimism, Schedule};
+use crate::kernel::ranks::peak_memory;
+use crate::kernel::{Counts, Optimism, Schedule, Seating};
 use crate::scenario::settings::{Mode, Vectors};
 use crate::scenario::summary::RollbackSizes;
 use crate::scenario::{Engine, Scenario};
 use crate::sector::{Census, Division, Kind, Totals};
 use crate::space::Instructions;
-use crate::sync::cores;
 
 /// How much there is to divide.
 #[derive(Clone, Copy)]
@@ -40,16 +40,28 @@ pub(super) struct Plan {
     insisted: bool,
     /// How many regions there are, if those are the user's sectors.
     regions: Option<usize>,
+    ranks: usize,
 }
 
 impl Plan {
     pub fn new(scenario: &Scenario, load: Load) -> Result<Self, Error> {
-        let run = &scenario.run;
-        let threads = match (run.mode, run.threads.unwrap_or_else(cores)) {
+        let (run, ranks) = (&scenario.run, scenario.ranks.size());
+        let cores = scenario.ranks.machines().cores_each;
+        let useful = cores.min(load.useful_threads() / ranks).max(1);
+        let each = match (run.mode, run.threads) {
             (Mode::Sequential, _) => 1,
-            (Mode::TimeWarp, threads) => threads,
-            (Mode::Auto, threads) => threads.min(cores()).min(load.useful_threads()).max(1),
+            (Mode::TimeWarp, threads) => threads.unwrap_or(cores.max(1)),
+            // Those who have booked a cluster have chosen how to fill it.
+            (Mode::Auto, Some(threads)) if ranks > 1 => threads,
+            (Mode::Auto, threads) => threads.map_or(useful, |threads| threads.min(useful)),
         };
+        let threads = if run.mode == Mode::Sequential { 1 } else { each * ranks };
+        let mut notes = Vec::new();
+        if ranks > 1 && each > cores.max(1) {
+            notes.push(format!(
+                "a rank has fewer cores than its {each} threads; give it more with mpirun --map-by slot:PE={each} or srun --cpus-per-task={each}"
+            ));
+        }
         let layout = scenario.sectoring;
         // Regions are dealt to as many logical processes as there are threads.
         let wished = match layout.kind {
@@ -60,7 +72,10 @@ impl Plan {
         let schedule = if run.mode == Mode::TimeWarp || threads.min(sectors) > 1 {
             let mut optimism = Optimism::new(threads, run.rollback);
             if run.seeded.is_none() {
-                optimism.share_cores(cores());
+                optimism.share_cores(cores * ranks);
+            }
+            if ranks > 1 {
+                optimism.span_ranks();
             }
             let (Load::Disks(members) | Load::Spheres(members) | Load::Processes(members)) = load;
             optimism.share_members(members);
@@ -78,7 +93,8 @@ impl Plan {
         };
         Ok(Self {
             division,
-            notes: Vec::new(),
+            notes,
+            ranks,
             regions: None,
             insisted: wished.is_some() || run.mode == Mode::TimeWarp,
         })
@@ -110,6 +126,19 @@ impl Plan {
                 "each worker needs a sector, so {sectors} of the {workers} will run"
             ));
         }
+        let (hosts, ranks) = (self.seating().hosts, self.ranks);
+        if hosts < ranks {
+            let why = match sectors {
+                1 => "the run has one sector".to_owned(),
+                _ if hosts == 1 => "the run is sequential".to_owned(),
+                _ => format!("the run has {sectors} sectors"),
+            };
+            self.notes.push(format!("{why}, so only {hosts} of the {ranks} ranks will work"));
+        }
+    }
+
+    fn seating(&self) -> Seating {
+        Seating::new(self.division.sectors, self.division.schedule, self.ranks)
     }
 
     /// The summary's `engine`, before anything has run.
@@ -117,7 +146,8 @@ impl Plan {
         let Division { sectors, schedule, instructions, .. } = self.division;
         Engine {
             mode: if matches!(schedule, Schedule::Sequential) { "sequential" } else { "timewarp" },
-            threads: schedule.workers().min(sectors),
+            ranks: self.seating().hosts,
+            threads: self.seating().workers,
             sectors: self.regions.unwrap_or(sectors),
             vectors: instructions.name(),
             ..Engine::default()
@@ -140,7 +170,7 @@ impl Plan {
             messages: counts.messages,
             anti_messages: counts.anti_messages,
             gvt_rounds: counts.gvt_rounds,
-            peak_memory_bytes: peak_memory(),
+            peak_memory_bytes: peak_memory().max(counts.followers_memory),
             rollback_sizes: bars.collect(),
             work: counts.work,
             ..self.engine()
@@ -178,14 +208,6 @@ fn instructions(vectors: Vectors) -> Result<Instructions, Error> {
             .at("run.vectors")
             .mend(format!("use auto, {}; all give the same result", choices.join(", ")))
     })
-}
-
-/// The process's high-water mark of resident memory, on Linux.
-fn peak_memory() -> Option<u64> {
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let kibibytes =
-        status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB"))?;
-    Some(kibibytes.parse::<u64>().ok()? * 1024)
 }
 
 #[cfg(test)]

@@ -1,16 +1,20 @@
 //! A run of PHOLD.
 
+use std::ops::Range;
 use std::time::Instant;
 
-use super::audience::Ears;
+use serde::{Deserialize, Serialize};
+
+use super::audience::{Ears, follow};
 use super::bookmark::Bookmark;
 use super::division::{Load, Plan};
 use super::{Audience, Happening};
 use crate::Error;
 use crate::formats::checkpoint::{Decoder, Encoder};
-use crate::kernel::Key;
+use crate::kernel::{Alarm, Codec, Counts, Key, Portable, Ranks};
 use crate::measure::digest;
-use crate::models::{Addressed, Handled, Member, Phold, PholdProcess, PholdState, Running};
+use crate::models::{Addressed, Handled, Member, Phold, PholdProcess, PholdState};
+use crate::models::{Portion, Running};
 use crate::scenario::labels::Labels;
 use crate::scenario::{Scenario, Summary};
 
@@ -23,15 +27,23 @@ pub(super) fn simulate(
     let until = scenario.run.until.expect("a checked PHOLD scenario has an end");
     let mut plan = Plan::new(scenario, Load::Processes(phold.processes as usize))?;
     plan.fit(Running::<PholdProcess>::blocks(phold.processes as usize, plan.division.sectors));
-    let (standing, (blocks, schedule)) =
-        (scenario.standing(), (plan.division.sectors, plan.division.schedule));
+    let (standing, ranks, division) = (scenario.standing(), &scenario.ranks, plan.division);
+    let portion = Portion::among(ranks, phold.processes, division.sectors, division.schedule);
+    let own = portion.numbers();
     let mut running = match &scenario.origin {
-        None => Running::new(phold.processes(scenario.seed), blocks, schedule)?,
+        None => {
+            let processes = phold.processes(scenario.seed).skip(own.start as usize);
+            portion.start(processes.take(own.len()).collect())?
+        }
         Some(origin) => {
-            let (members, mail) = origin.read_state(|decoder| read(decoder, phold))?;
-            Running::paused(members, mail, standing.at, blocks, schedule)
+            let (members, mail) = origin.read_state(|decoder| read(decoder, phold, own))?;
+            portion.paused(members, mail, standing.at)
         }
     };
+    ranks.all(&())?;
+    if !ranks.leads() {
+        return Err(follow(audience, |alarm| serve(&mut running, ranks, alarm)));
+    }
     plan.notes.iter().for_each(|note| audience.note(note));
     audience.begin()?;
 
@@ -53,7 +65,7 @@ pub(super) fn simulate(
         (bookmark.at, ears.counted) = (pause.at, ears.counted + pause.counted);
         let leg = ears.error.take().map_or(Ok((time == until).then_some(until)), Err);
         if bookmark.saves_after(&leg) {
-            let state = |encoder: &mut Encoder| write(encoder, &running);
+            let state = |encoder: &mut Encoder| Whole(&running, ranks).write(encoder, phold);
             bookmark.save(&leg, ears.counted, &state, ears.audience)?;
         }
         if leg?.is_some() {
@@ -62,8 +74,9 @@ pub(super) fn simulate(
     }
     let (events, seconds) = (ears.counted, [setup_seconds, bookmark.loop_seconds()]);
 
-    let engine = plan.engine_after(&running.counts(), seconds);
-    let digest = digest(running.into_processes().into_iter().flat_map(PholdProcess::fingerprint));
+    let whole = Whole(&running, ranks);
+    let engine = plan.engine_after(&whole.counts(), seconds);
+    let digest = digest(whole.members().flat_map(|it| phold.process(it.process).fingerprint()));
     Ok(Summary {
         digest,
         time: until,
@@ -76,25 +89,85 @@ pub(super) fn simulate(
     })
 }
 
-fn write(encoder: &mut Encoder, running: &Running<PholdProcess>) -> std::io::Result<()> {
-    let members = running.members().map(|member| member.with(member.process.state()));
-    encoder.list(running.members().count(), members)?;
-    // PHOLD cancels nothing, and its events hold nothing.
-    encoder.list(running.mail().count(), running.mail().map(|(key, letter)| (key, letter.to())))
+/// What the leader asks a follower for at a pause.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+enum Order {
+    Counts,
+    Members,
+    Mail,
+}
+
+fn serve(running: &mut Running<PholdProcess>, ranks: &Ranks, alarm: Alarm) -> Result<(), Error> {
+    while let Some(order) = running.follow(alarm)? {
+        match order {
+            Order::Counts => ranks.answer(&running.counts(), Codec::new()),
+            Order::Members => ranks.answer(&Vec::from_iter(members(running)), Codec::new()),
+            Order::Mail => ranks.answer(&Vec::from_iter(mail(running)), Codec::new()),
+        }
+    }
+    Ok(())
+}
+
+fn members(running: &Running<PholdProcess>) -> impl Iterator<Item = Member<PholdState>> {
+    running.members().map(|member| member.with(member.process.state()))
+}
+
+/// PHOLD cancels nothing, and its events hold nothing.
+fn mail(running: &Running<PholdProcess>) -> impl Iterator<Item = (Key, u32)> {
+    running.mail().map(|(key, letter)| (key, letter.to()))
+}
+
+/// The leader's view of all ranks at a pause.
+struct Whole<'a, 'p>(&'a Running<PholdProcess<'p>>, &'a Ranks);
+
+impl Whole<'_, '_> {
+    fn counts(&self) -> Counts {
+        let mut counts = self.0.counts();
+        self.1.ask_each(Order::Counts).for_each(|other| counts.add(&other));
+        counts
+    }
+
+    fn members(&self) -> impl Iterator<Item = Member<PholdState>> {
+        members(self.0).chain(self.followers(Order::Members))
+    }
+
+    fn write(&self, encoder: &mut Encoder, phold: &Phold) -> std::io::Result<()> {
+        let mail = || mail(self.0).chain(self.followers(Order::Mail));
+        encoder.list(phold.processes as usize, self.members())?;
+        encoder.list(mail().count(), mail())
+    }
+
+    fn followers<T: Portable>(&self, order: Order) -> impl Iterator<Item = T> {
+        self.1.ask_each::<_, Vec<T>>(order).flatten()
+    }
 }
 
 type Saved<'a> = (Vec<Member<PholdProcess<'a>>>, Vec<(Key, Addressed<()>)>);
 
-fn read<'a>(decoder: &mut Decoder, phold: &'a Phold) -> Result<Saved<'a>, Error> {
-    let count = phold.processes as usize;
-    let members: Vec<Member<PholdState>> = decoder.list(count..=count)?;
-    // Each event schedules exactly one more.
-    let mail: Vec<(Key, u32)> = decoder.list(..=count * phold.start_events as usize)?;
-    let in_order = members.iter().map(|member| member.me).eq(0..phold.processes);
-    if !in_order || mail.iter().any(|&(_, to)| to >= phold.processes) {
-        return Err(decoder.corrupt("its processes are not its scenario's"));
+/// Keeps only what belongs to this rank's `own` processes.
+fn read<'a>(decoder: &mut Decoder, phold: &'a Phold, own: Range<u32>) -> Result<Saved<'a>, Error> {
+    let (mut members, mut mail) = (Vec::with_capacity(own.len()), Vec::new());
+    let require = |holds: bool, decoder: &Decoder| match holds {
+        true => Ok(()),
+        false => Err(decoder.corrupt("its processes are not its scenario's")),
+    };
+    require(decoder.value::<u64>()? == u64::from(phold.processes), decoder)?;
+    for me in 0..phold.processes {
+        let member: Member<PholdState> = decoder.value()?;
+        require(member.me == me, decoder)?;
+        if own.contains(&me) {
+            members.push(member.with(phold.process(member.process.clone())));
+        }
     }
-    let revive = |member: &Member<PholdState>| member.with(phold.process(member.process.clone()));
-    let mail = mail.into_iter().map(|(key, to)| (key, Addressed::Event(to, ())));
-    Ok((members.iter().map(revive).collect(), mail.collect()))
+    // Each event schedules exactly one more.
+    let letters: u64 = decoder.value()?;
+    require(letters <= u64::from(phold.processes) * u64::from(phold.start_events), decoder)?;
+    for _ in 0..letters {
+        let (key, to): (Key, u32) = decoder.value()?;
+        require(to < phold.processes, decoder)?;
+        if own.contains(&to) {
+            mail.push((key, Addressed::Event(to, ())));
+        }
+    }
+    Ok((members, mail))
 }

@@ -62,6 +62,7 @@ pub(super) fn read(document: Node, inputs: Inputs) -> Result<Scenario, Error> {
         document,
         inputs: inputs.into_known(),
         origin: None,
+        ranks: crate::kernel::Ranks::loading(),
         notes,
     })
 }

@@ -24,7 +24,7 @@ struct Answer {
 
 /// One heap and no kernel.
 fn reference(phold: &Phold, seed: u64) -> Answer {
-    let mut processes = phold.processes(seed);
+    let mut processes: Vec<_> = phold.processes(seed).collect();
     let (mut context, mut serials) = (Context::new(phold.processes), Vec::new());
     let (mut heap, mut events) = (BinaryHeap::new(), Vec::new());
     let post = |heap: &mut BinaryHeap<_>, context: &mut Context<()>| {
@@ -75,7 +75,7 @@ impl Observer<Handled> for Log {
 
 /// Runs with a pause on the way, and compares with the reference.
 fn check(phold: &Phold, seed: u64, blocks: usize, schedule: Schedule) -> Counts {
-    let mut running = Running::new(phold.processes(seed), blocks, schedule).unwrap();
+    let mut running = Running::new(phold.processes(seed).collect(), blocks, schedule).unwrap();
     let mut log = Log::default();
     let counted = [UNTIL / 3.0, UNTIL].map(|until| running.run(until, &mut log).unwrap());
     let counts = running.counts();
@@ -154,7 +154,7 @@ fn a_panic_in_the_observer_ends_every_worker_with_its_message() {
     let threads = |workers| Schedule::Threads(Optimism::new(workers, Rollback::Local));
     for schedule in [Schedule::Sequential, reckless(1, Rollback::Local, 9), threads(2), threads(6)]
     {
-        let mut running = Running::new(USUAL.processes(1), 6, schedule).unwrap();
+        let mut running = Running::new(USUAL.processes(1).collect(), 6, schedule).unwrap();
         let mut log = Log { panics_after: Some(300), ..Log::default() };
         let error = running.run(UNTIL, &mut log).unwrap_err();
         assert_eq!((error.kind(), log.events.len()), (ErrorKind::RunFailed, 300));
