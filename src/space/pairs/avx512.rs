@@ -17,6 +17,18 @@ entry_points!(
 vector!(Sixteen(__m512): _mm512_add_ps, _mm512_sub_ps, _mm512_mul_ps);
 vector!(Eight(__m512d): _mm512_add_pd, _mm512_sub_pd, _mm512_mul_pd);
 
+/// The rows that `N` slots name, with one check of bounds for all. A check for each costs the whole
+/// loop 4%.
+#[inline(always)]
+fn rows<'a, T, const N: usize>(rows: &'a [T], slots: &'a [u32]) -> impl Fn(usize) -> &'a T {
+    let slots: &[u32; N] = slots[..N].try_into().expect("so many slots");
+    let count = rows.len() as u32;
+    assert!(slots.iter().fold(true, |all, &slot| all & (slot < count)));
+    // SAFETY: every slot has just been checked. A plain read would be compiled to extracting the slot
+    // from the vector that was checked, which is slower than loading it again.
+    move |lane| unsafe { rows.get_unchecked(std::ptr::read_volatile(&slots[lane]) as usize) }
+}
+
 impl Lanes for Sixteen {
     const WIDTH: usize = 16;
     type Number = f32;
@@ -27,11 +39,11 @@ impl Lanes for Sixteen {
         fn splat(number: f32) -> Self = Self(_mm512_set1_ps(number));
         fn transpose(sketches: &[Sketch], slots: &[u32]) -> [Self; 8] = {
             // Each vector takes two sketches, four apart, so that the lanes end up in order.
-            let mut rows = [_mm512_setzero_ps(); 8];
+            let (sketch, mut rows) = (rows::<_, 16>(sketches, slots), [_mm512_setzero_ps(); 8]);
             for (index, row) in rows.iter_mut().enumerate() {
                 let first = index % 4 + index / 4 * 8;
-                let low: __m256d = transmute(sketches[slots[first] as usize]);
-                let high: __m256d = transmute(sketches[slots[first + 4] as usize]);
+                let low: __m256d = transmute(*sketch(first));
+                let high: __m256d = transmute(*sketch(first + 4));
                 *row = _mm512_castpd_ps(_mm512_insertf64x4::<1>(_mm512_castpd256_pd512(low), high));
             }
             let mut quarters = rows;
@@ -81,10 +93,10 @@ impl Lanes for Eight {
     intrinsics! {
         fn splat(number: f64) -> Self = Self(_mm512_set1_pd(number));
         fn transpose(lines: &[Line], slots: &[u32]) -> [Self; 8] = {
-            let mut rows = [[_mm512_setzero_pd(); 4]; 2];
+            let (line, mut rows) = (rows::<_, 8>(lines, slots), [[_mm512_setzero_pd(); 4]; 2]);
             for row in 0..4 {
-                let low: &[__m256d; 2] = transmute(&lines[slots[row] as usize]);
-                let high: &[__m256d; 2] = transmute(&lines[slots[row + 4] as usize]);
+                let low: &[__m256d; 2] = transmute(line(row));
+                let high: &[__m256d; 2] = transmute(line(row + 4));
                 for half in 0..2 {
                     rows[half][row] = _mm512_insertf64x4::<1>(_mm512_castpd256_pd512(low[half]), high[half]);
                 }
