@@ -1,6 +1,7 @@
 //! How workers reach each other.
 
 pub(super) mod border;
+mod cores;
 pub(super) mod seeded;
 pub(super) mod threads;
 

@@ -19,6 +19,7 @@ use crossbeam_utils::CachePadded;
 
 use super::Transport;
 use super::border::{Arrival, Border};
+use super::cores::Cores;
 use crate::kernel::mail::Mail;
 use crate::kernel::ranks::bide;
 use crate::kernel::timewarp::{Account, Ledger, Turn, Verdict, Worker};
@@ -79,6 +80,7 @@ struct Exchange<'e, 'a, 'b, P: Process> {
     /// The rounds that have ended. Written only under the round's lock.
     settled: CachePadded<AtomicU64>,
     failed: CachePadded<AtomicBool>,
+    cores: Cores,
 }
 
 /// Runs the workers to a pause. Fails if one panics or its thread cannot start.
@@ -134,6 +136,7 @@ impl<P: Process> Exchange<'_, '_, '_, P> {
             round: CachePadded::new(Mutex::new(round)),
             settled: CachePadded::new(AtomicU64::new(0)),
             failed: CachePadded::new(AtomicBool::new(false)),
+            cores: Cores::new(workers.len()),
         }
     }
 
@@ -223,7 +226,9 @@ impl<P: Process> Link<'_, '_, '_, P> {
                 Turn::Busy => idle = 0,
                 Turn::Idle if idle < patience.looks => {
                     idle += 1;
-                    if idle > patience.spins {
+                    if idle == patience.spins {
+                        self.exchange.cores.keep_apart(self.me);
+                    } else if idle > patience.spins {
                         worker.hand_in(self);
                         std::thread::yield_now();
                     }
