@@ -24,18 +24,27 @@ pub(super) struct Prediction {
 pub(super) struct Backlog {
     /// It must be finished before any event from this time on runs. It is infinite when empty.
     pub deadline: f64,
+    /// The latest time that the sector had reached before a message or an undo. The grace of what
+    /// those predict runs from there, or it would be over at once.
+    front: f64,
     /// In the order of the pair tests' shortlist.
     pub predictions: Vec<Prediction>,
 }
 
 impl Backlog {
     pub fn new() -> Self {
-        Self { deadline: f64::INFINITY, predictions: Vec::with_capacity(CAPACITY) }
+        Self { deadline: f64::INFINITY, front: 0.0, predictions: Vec::with_capacity(CAPACITY) }
     }
 
     #[inline(always)]
     pub fn is_full(&self, pairs: usize) -> bool {
         (self.predictions.len() >= CAPACITY) | (pairs >= 8 * CAPACITY)
+    }
+
+    /// The sector's clock may be about to go back from `time`.
+    #[inline(always)]
+    pub fn reached(&mut self, time: f64) {
+        self.front = self.front.max(time);
     }
 
     /// Adds a prediction that may wait for `grace`. Given a span of time, `sieve` tells whether one
@@ -48,7 +57,8 @@ impl Backlog {
         sieve: impl FnOnce([f64; 2]) -> bool,
     ) {
         let now = prediction.floor.time();
-        let deadline = if now + grace < self.deadline { now + grace } else { self.deadline };
+        let latest = if now > self.front { now } else { self.front } + grace;
+        let deadline = if latest < self.deadline { latest } else { self.deadline };
         self.predictions.push(prediction);
         let urgent = sieve([now, if deadline > now { deadline } else { now }]);
         self.deadline = if urgent | (prediction.own_time < deadline) { 0.0 } else { deadline };

@@ -3,7 +3,7 @@
 
 use super::predict::key_of;
 use super::region::{Search, Spot};
-use super::roster::{Next, Placed, Record, Saved, Tick, Ticket};
+use super::roster::{Next, Placed, Record, Saved, Tick};
 use super::wide::is_wide;
 use super::{Meeting, Model, Sector};
 use crate::kernel::{Cause, EVERYWHERE, Effects, Key, Outcome, Process, ProcessId, Site};
@@ -29,14 +29,14 @@ impl<M: Model<D>, const D: usize> Process for Sector<'_, M, D> {
                 #[inline(always)]
                 |time, ticket| key_of(model, roster, ticket.slot, time),
             );
-            let (key, ticket) = first.unwrap_or((Key::NEVER, Ticket::default()));
-            if key.time() >= self.backlog.deadline {
+            let Some((key, ticket)) = first.filter(|first| first.0.time() < self.backlog.deadline)
+            else {
                 if self.backlog.predictions.is_empty() {
                     return Key::NEVER;
                 }
                 self.finish_predictions();
                 continue;
-            }
+            };
             let record = roster.record(ticket.slot);
             if !roster.is_valid(ticket) {
                 self.effort.queue_operations += 1;
@@ -91,25 +91,29 @@ impl<M: Model<D>, const D: usize> Process for Sector<'_, M, D> {
         placed: &Self::Message,
         effects: &mut impl Effects<Self>,
     ) -> Outcome<M::Report> {
+        self.backlog.reached(self.clock.time());
         self.clock = key.successor();
         let slot = self.roster.find(placed.body.id);
         let slot = slot.unwrap_or_else(|| self.roster.enrol(placed, Spot::UNSEEN));
         if M::BALLS {
             self.roster.sketch_new(&self.tests.sketcher);
         }
-        effects.save(|| self.roster.saved(slot));
+        effects.save(|| self.roster.saved(slot, Some(self.roster.body(slot).cloned())));
         self.put(slot, placed, self.spot_of(&placed.body, placed.place), key);
         self.follow_up(slot, self.clock);
         Outcome::Silent
     }
 
     fn restore(&mut self, key: Key, saved: &mut Self::Saved) {
+        self.backlog.reached(self.clock.time());
         self.clock = self.clock.min(key);
-        if saved.logged {
-            self.strike_out(key, saved);
+        let &mut Saved { slot, ref mut body, place, spot, logged } = saved;
+        let body = body.take().unwrap_or_else(|| self.roster.body(slot).cloned());
+        if logged {
+            self.strike_out(key, slot, body.view());
         }
-        self.put(saved.slot, &saved.placed, saved.spot, key);
-        self.follow_up(saved.slot, key);
+        self.put(slot, &Placed { body, place }, spot, key);
+        self.follow_up(slot, key);
     }
 
     #[inline(always)]

@@ -14,6 +14,8 @@ use crate::space::{Sectoring, Shells, Space, Thresholds, Vector, deal, least_wid
 
 /// Bodies looked at to fit the grid and the sectors, so that a layer's share is known to a percent.
 const SAMPLE: usize = 1 << 16;
+/// Of those, so many give their velocities, which tell a stream to a fiftieth of their spread.
+const VELOCITIES: usize = 1 << 12;
 /// Where carom chooses cubes for itself, there are at least this many to a sector. They make a
 /// deal fair to a fraction of a percent, and more would only take longer.
 const CUBES_EACH: usize = 512;
@@ -163,12 +165,13 @@ impl Division {
         };
         // Every write to a wide body brings the sectors into step.
         let in_step = sizes.giants.is_some() || (!self.firm && 4 * sizes.wide > count);
-        let speed = |body: &Body<M::State, D>| Vector(body.flight.velocity.0.map(f64::abs));
-        let speeds = sampled().take(4096).map(speed).fold(Vector::ZERO, |sum, it| sum + it);
+        let fewer = sampled().step_by(count.min(SAMPLE) / VELOCITIES + 1);
+        let velocities = ranks.chain(fewer.map(|body| body.flight.velocity).collect());
+        let speeds = velocities.iter().map(|velocity| Vector(velocity.0.map(f64::abs)));
         let survey = Survey {
             space,
             count,
-            speeds: ranks.pool(speeds).into_iter().fold(Vector::ZERO, |sum, it| sum + it),
+            speeds: speeds.fold(Vector::ZERO, |sum, it| sum + it),
             sample,
             sizes,
             sectors: if in_step { 1 } else { self.sectors },
@@ -179,7 +182,12 @@ impl Division {
             .layout
             .is_dynamic()
             .then(|| bodies.par_iter().with_min_len(SAMPLE / 4).map(position).collect::<Vec<_>>());
-        survey.map(&self.layout, everyone.map(|own| ranks.chain(own)))
+        let mut map = survey.map(&self.layout, everyone.map(|own| ranks.chain(own)));
+        // Obstacles are searched as far as the next crossing, and wide bodies listed where they are.
+        if M::BALLS && !model.follows_points() && map.atlas.is_none() {
+            map.grid.follow(&velocities, time);
+        }
+        map
     }
 }
 
@@ -241,10 +249,11 @@ impl<const D: usize> Survey<'_, D> {
 
     /// Cuts the `finest` grid, or one nearly as fine, into boxes.
     fn boxes(&self, finest: Grid<D>) -> (Grid<D>, Owners<D>) {
-        let slabs = |grid: &Grid<D>| Partition::slabs(grid, self.sectors);
-        let grid = if self.sectors == 1 { finest } else { self.grid(slabs(&finest)) };
+        // Choosing the slabs again would prefer another axis to the one that has just been evened.
+        let slabs = Partition::slabs(&finest, self.sectors);
+        let grid = if self.sectors == 1 { finest } else { self.grid(slabs) };
         let cells: Vec<_> = self.sample.iter().map(|&point| grid.locate(point).cell).collect();
-        let partition = Partition::new(&grid, slabs(&grid), &cells, self.whole_halo);
+        let partition = Partition::new(&grid, slabs, &cells, self.whole_halo);
         (grid, Owners::Boxes(partition))
     }
 

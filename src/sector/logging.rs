@@ -1,7 +1,7 @@
 //! Keeping the logbook: a sector enters each flight that its own events end, and strikes it out if
 //! the event is undone. At a pause, what is left is just what has been committed.
 
-use super::roster::{Saved, Slot};
+use super::roster::Slot;
 use super::{Body, Meeting, Model, Sector};
 use crate::kernel::Key;
 use crate::measure::{Entry, Struck};
@@ -16,10 +16,10 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
         self.enter(&entry, 1);
     }
 
-    /// The write that `saved` restores is about to be undone.
+    /// The event at `key` is about to be undone, and a body to be as it was `before`.
     #[cold]
-    pub(super) fn strike_out(&mut self, key: Key, saved: &Saved<M::State, D>) {
-        let entry = self.entry(key, saved.placed.body.view(), self.roster.body(saved.slot).flight);
+    pub(super) fn strike_out(&mut self, key: Key, slot: Slot, before: Body<&M::State, D>) {
+        let entry = self.entry(key, before, self.roster.body(slot).flight);
         self.enter(&entry, -1);
     }
 

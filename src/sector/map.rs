@@ -59,12 +59,12 @@ impl<const D: usize> Map<D> {
         self.atlas.as_ref().map_or_else(|| self.grid.locate(point), |atlas| atlas.locate(point))
     }
 
-    /// The wind of a flight that starts at `origin`, in the box, while its body is in `cell`.
+    /// The wind of a flight that starts in the box while its body is in `cell`.
     #[inline(always)]
-    pub fn wind_at(&self, cell: Cell<D>, origin: Vector<D>) -> [i32; D] {
+    pub fn wind_at(&self, cell: Cell<D>, flight: &Flight<D>) -> [i32; D] {
         match &self.atlas {
-            None => self.grid.wind_at(cell, origin),
-            Some(atlas) => atlas.wind_at(cell, origin),
+            None => self.grid.wind_at(cell, flight),
+            Some(atlas) => atlas.wind_at(cell, flight.origin),
         }
     }
 
@@ -87,7 +87,7 @@ impl<const D: usize> Map<D> {
     ) -> Place<D> {
         match &self.atlas {
             None => self.grid.beyond(place, face),
-            Some(atlas) => atlas.beyond(&flight(), place, face),
+            Some(atlas) => atlas.beyond(&flight(), &place.by_parts(), face).by_parts(),
         }
     }
 

@@ -62,7 +62,9 @@ pub(super) struct Placed<S, const D: usize> {
 /// is unseen, wherever it is.
 pub(super) struct Saved<S, const D: usize> {
     pub slot: Slot,
-    pub placed: Placed<S, D>,
+    /// A crossing leaves this alone.
+    pub body: Option<Body<S, D>>,
+    pub place: Place<D>,
     pub spot: Spot,
     /// Whether the write is in the logbook.
     pub logged: bool,
@@ -175,9 +177,11 @@ impl<S: Clone, const D: usize> Roster<S, D> {
         Placed { body: self.body(slot).cloned(), place: self.record(slot).place }
     }
 
+    /// What restores where a body is now, and the `body` if one is given.
     #[inline(always)]
-    pub fn saved(&self, slot: Slot) -> Saved<S, D> {
-        Saved { slot, placed: self.placed(slot), spot: self.record(slot).spot, logged: false }
+    pub fn saved(&self, slot: Slot, body: Option<Body<S, D>>) -> Saved<S, D> {
+        let Record { place, spot, .. } = *self.record(slot);
+        Saved { slot, body, place, spot, logged: false }
     }
 
     /// Replaces a body, which voids the predictions of meeting it. It stays in its cell. Returns the

@@ -73,9 +73,9 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
         effects: &mut impl Effects<Self>,
     ) {
         self.effort.crossings += 1;
-        effects.save(|| self.roster.saved(slot));
-        let Record { spot: from, place, .. } = *self.roster.record(slot);
-        let place = self.region.map.beyond(|| self.roster.body(slot).flight, &place, face);
+        effects.save(|| self.roster.saved(slot, None));
+        let &Record { spot: from, ref place, .. } = self.roster.record(slot);
+        let place = self.region.map.beyond(|| self.roster.body(slot).flight, place, face);
         let to = self.region.find(place.cell);
         self.relocate(slot, place, to, key);
         if from.zone.max(to.zone) != Zone::Interior {
@@ -94,7 +94,7 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
     #[inline(never)]
     pub(super) fn renew(&mut self, key: Key, slot: Slot, effects: &mut impl Effects<Self>) {
         self.effort.crossings += 1;
-        effects.save(|| self.roster.saved(slot));
+        effects.save(|| self.roster.saved(slot, None));
         self.lease_at(slot, key.time());
         self.mirror(key, slot, [self.roster.record(slot).spot; 2], effects);
         self.follow_up(slot, self.clock);
@@ -133,24 +133,26 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
         effects: &mut impl Effects<Self>,
     ) {
         let Record { spot, place, .. } = *self.roster.record(slot);
-        let (old, departs) =
-            (self.roster.body(slot).with(()), M::BALLS || body.flight.departure == key.time());
+        let departs = M::BALLS || body.flight.departure == key.time();
         let wind = match departs {
             true if self.is_wide(slot) => [0; D],
-            true => self.region.map.wind_at(place.cell, body.flight.origin),
+            true => self.region.map.wind_at(place.cell, &body.flight),
             false => place.wind,
         };
         let logged = departs && self.logbook.is_some();
         if logged {
             self.log(key, slot, body.flight);
         }
-        let state = self.store(slot, body, wind);
-        effects.save(|| Saved {
-            slot,
-            placed: Placed { body: old.with(state), place },
-            spot,
-            logged,
-        });
+        if M::BALLS {
+            let old = || Some(self.roster.body(slot).cloned());
+            effects.save(|| Saved { logged, ..self.roster.saved(slot, old()) });
+            self.store(slot, body, wind);
+        } else {
+            // Such a state is dear to clone, so the old one is kept.
+            let old = self.roster.body(slot).with(());
+            let body = Some(old.with(self.store(slot, body, wind)));
+            effects.save(|| Saved { slot, body, place, spot, logged });
+        }
         if self.is_wide(slot) {
             self.relist(slot);
         }

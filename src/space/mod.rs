@@ -8,13 +8,11 @@ mod flight;
 mod grid;
 mod holdings;
 mod lanes;
-
 mod pairs;
 mod particle;
 mod partition;
 mod sectoring;
 mod shapes;
-mod spread;
 mod vector;
 
 pub use boundary::Boundary;

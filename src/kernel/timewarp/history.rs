@@ -8,8 +8,9 @@
 use std::collections::VecDeque;
 
 use crate::kernel::mail::{AntiMessage, Pigeonhole};
+use crate::kernel::memory::prefetch;
 use crate::kernel::station::Journal;
-use crate::kernel::{Key, Outcome, Process, Site};
+use crate::kernel::{Fault, Key, Outcome, Process, Site};
 
 /// Several times the sites that a typical history has written, so that chains are short.
 const CHAINS: usize = 1 << 13;
@@ -91,7 +92,7 @@ pub(super) struct Entry<R> {
     /// The message that it received, if it was not the process's own event.
     pub letter: Option<Pigeonhole>,
     pub status: Status,
-    pub outcome: Outcome<R>,
+    pub report: Option<R>,
 }
 
 #[derive(Clone, Copy)]
@@ -112,6 +113,8 @@ pub(super) struct History<P: Process> {
     entries: Log<Entry<P::Report>>,
     saved: Log<P::Saved>,
     sent: Log<AntiMessage>,
+    /// Those of live entries. Kept apart, they leave an entry plain data, which is quicker to write.
+    faults: Vec<(Serial, Fault)>,
     chains: Box<[Chain; CHAINS]>,
     /// No live entry is later than this.
     pub high_water: Key,
@@ -128,6 +131,7 @@ impl<P: Process> History<P> {
             entries: Log::new(),
             saved: Log::new(),
             sent: Log::new(),
+            faults: Vec::new(),
             chains: Box::new([Chain { head: Serial::MAX, latest: 0 }; CHAINS]),
             high_water: Key::FIRST,
         }
@@ -147,9 +151,15 @@ impl<P: Process> History<P> {
         self.entries.items.iter_mut().enumerate()
     }
 
-    /// Take this before running an event, to `record` it with.
+    /// Take this before running an event at these sites, to `record` it with.
     #[inline(always)]
-    pub fn mark(&self) -> Mark {
+    pub fn begin(&self, sites: [Site; 2]) -> Mark {
+        sites.into_iter().for_each(|site| prefetch(&*self.chains, chain_of(site)));
+        self.mark()
+    }
+
+    #[inline(always)]
+    fn mark(&self) -> Mark {
         Mark { saved: self.saved.back(), sent: self.sent.back() }
     }
 
@@ -166,8 +176,16 @@ impl<P: Process> History<P> {
             let chain = &mut self.chains[chain_of(site)];
             *chain = Chain { head: self.entries.back(), latest: chain.latest.max(coarse(key)) };
         }
+        let report = match outcome {
+            Outcome::Silent => None,
+            Outcome::Report(report) => Some(report),
+            Outcome::Fault(cause) => {
+                self.faults.push((self.entries.back(), Fault { key, cause: *cause }));
+                None
+            }
+        };
         let status = Status::Live;
-        self.entries.items.push_back(Entry { key, sites, earlier, mark, letter, status, outcome });
+        self.entries.items.push_back(Entry { key, sites, earlier, mark, letter, status, report });
         if key > self.high_water {
             self.high_water = key;
         }
@@ -221,8 +239,14 @@ impl<P: Process> History<P> {
         (self.saved.items.range_mut(saved).rev(), self.sent.items.range(sent))
     }
 
+    pub fn faults(&self) -> impl Iterator<Item = &Fault> {
+        self.faults.iter().map(|(_, fault)| fault)
+    }
+
     /// Drops the entries at either end that are gone.
     pub fn trim(&mut self) {
+        let entries = &self.entries;
+        self.faults.retain(|fault| entries.items[entries.index(fault.0)].status != Status::Gone);
         let gone =
             self.entries.items.iter().take_while(|entry| entry.status == Status::Gone).count();
         let mark = self.mark_of(gone);

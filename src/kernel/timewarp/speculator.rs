@@ -4,7 +4,7 @@ use super::history::{History, Status};
 use super::{Account, Optimism, Rollback, Verdict};
 use crate::kernel::mail::{AntiMessage, Mail};
 use crate::kernel::station::Station;
-use crate::kernel::{EVERYWHERE, Fault, Key, Outcome, Process, Site};
+use crate::kernel::{EVERYWHERE, Key, Process, Site};
 
 type Outbox<P> = Vec<Mail<<P as Process>::Message>>;
 
@@ -52,7 +52,7 @@ impl<P: Process> Speculator<P> {
             if key < self.history.high_water && self.make_way(key, sites, outbox) {
                 return (ran + 1, key);
             }
-            let mark = self.history.mark();
+            let mark = self.history.begin(sites);
             let result = self.station.run(next, &mut self.history, outbox);
             self.history.record(key, sites, mark, result);
             ran += 1;
@@ -89,25 +89,24 @@ impl<P: Process> Speculator<P> {
         verdict: &Verdict,
         account: &mut Account<P::Report>,
     ) {
+        for fault in self.history.faults().filter(|fault| fault.key < verdict.gvt) {
+            account.report(fault.clone());
+        }
         for (_, entry) in self.history.entries() {
             let key = entry.key;
             if entry.status != Status::Live || key >= verdict.gvt {
                 continue;
             }
-            match &entry.outcome {
-                Outcome::Silent => {}
-                Outcome::Report(report) => {
-                    if key >= accounted {
-                        account.counted += u64::from(P::counts(key));
-                        if verdict.itemise {
-                            account.events.push((key, report.clone()));
-                        }
-                    }
-                    if key < verdict.fossils {
-                        self.station.process.commit(key, report);
+            if let Some(report) = &entry.report {
+                if key >= accounted {
+                    account.counted += u64::from(P::counts(key));
+                    if verdict.itemise {
+                        account.events.push((key, report.clone()));
                     }
                 }
-                Outcome::Fault(cause) => account.report(Fault { key, cause: (**cause).clone() }),
+                if key < verdict.fossils {
+                    self.station.process.commit(key, report);
+                }
             }
             if key < verdict.fossils {
                 entry.status = Status::Gone;

@@ -2,6 +2,7 @@
 //!
 //! `CAROM_SEEDS=1000..2000` tries other worlds than the usual ones.
 
+mod streams;
 mod surrounded;
 
 use std::array::from_fn;

@@ -22,6 +22,8 @@ const APART_IN_SPEED: f32 = 1.0 / 300.0;
 const SHRINK: f32 = 1.0 - 1e-4;
 /// A pair is receding for certain at this squared sine of an angle, which is above `SHARP`.
 const RECEDING: f32 = 1e-3;
+/// A range of up to so many reaches blurs a pair by a thousandth of one, which keeps few more pairs.
+const ROAMING: f64 = 1024.0;
 /// Speeds are kept within this factor of the unit, so that no product leaves single precision.
 const SPEED_RANGE: f64 = 1e8;
 
@@ -64,8 +66,9 @@ impl<const D: usize> Sketcher<D> {
         let (per_length, per_speed) = (inverse(reach), inverse(speed));
         let per_time = per_length / per_speed;
         let centre = (low + high) * 0.5;
-        // Twice as far as any is now leaves them room to spread.
-        let range = sum_of_sizes(high - low) * per_length + 16.0;
+        // Twice as far as any is now leaves them room to spread, and a cluster may roam its box.
+        let roaming = (sum_of_sizes(space.size) * per_length).min(ROAMING);
+        let range = (sum_of_sizes(high - low) * per_length + 16.0).max(roaming);
         let periodic = |axis: usize| space.boundary[axis] == Boundary::Periodic;
         // A period far beyond the range stands for itself or any other.
         let side = |axis: usize| (space.size[axis] * per_length).min(1e30);

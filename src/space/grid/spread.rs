@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use super::{Boundary, Space, Vector};
+use crate::space::{Boundary, Space, Vector};
 
 /// Layers are numbered in 16 bits.
 const MOST_CELLS_PER_AXIS: usize = 60_000;

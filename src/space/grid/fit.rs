@@ -1,0 +1,176 @@
+//! Fitting a grid to the bodies.
+//!
+//! Cells are even where the bodies are; along an axis on which they bunch, the edges follow their
+//! quantiles, so memory follows the bodies and not the volume.
+
+use std::array::from_fn;
+
+use super::Grid;
+use super::drift::Drift;
+use super::spread::Spread;
+use crate::space::{Boundary, Space, Vector};
+
+/// Cells exceed the reach by this share: ten times what a body may move in one step of the clock,
+/// and too small to cost anything.
+const MARGIN: f64 = 1e-3;
+/// And by this share of the largest coordinate, for small bodies far from the origin.
+const RESOLUTION: f64 = 1e-13;
+/// Bodies in a cell, where the reach allows. Fewer mean more crossings, and more mean more pair
+/// tests; this was the fastest for dilute fluids.
+const OCCUPANCY: f64 = 0.7;
+/// Bodies bunch along an axis if each finds its layer so many times as crowded as an even spread would
+/// be: as a rule, and in a grid that has proved crowded.
+const BUNCHING: [f64; 2] = [2.5, 1.2];
+/// Several clusters leave most of a grid empty, and crowd the rest. If a body finds its cell so many
+/// times as full as the mean, the cells are made finer, up to so many for each body.
+const CROWDING: f64 = 2.5;
+const MOST_CELLS_EACH: f64 = 16.0;
+/// The most that a body may stray, as a share of a cell.
+const MOST_LEEWAY: f64 = 0.25;
+
+/// The least width of a cell or a region, for bodies that touch at up to `reach` and have
+/// coordinates up to the `largest`.
+pub(crate) fn least_width(reach: f64, largest: f64) -> f64 {
+    (reach * (1.0 + MARGIN) + largest * RESOLUTION).max(f64::MIN_POSITIVE)
+}
+
+impl<const D: usize> Grid<D> {
+    /// A grid for `count` bodies that touch at up to `reach`, fitted to a sample of their positions.
+    /// Where that costs little, its layers along each axis can be shared evenly among so many `slabs`.
+    pub fn fit(
+        space: &Space<D>,
+        reach: f64,
+        count: usize,
+        sample: &[Vector<D>],
+        slabs: [usize; D],
+    ) -> Self {
+        let fit = |bunching, finer: f64| {
+            let spreads = from_fn(|axis| Spread::new(space, axis, reach, sample, bunching));
+            Self::over(space, &spreads, reach, finer * count as f64, slabs)
+        };
+        let grid = fit(BUNCHING[0], 1.0);
+        let mean = count as f64 / grid.cells() as f64;
+        if sample.len() < 256 || grid.crowding(sample, count) <= CROWDING * mean.max(OCCUPANCY) {
+            return grid;
+        }
+        let grid = fit(BUNCHING[1], 1.0);
+        let room = (MOST_CELLS_EACH * count as f64).min(f64::from(1 << 30)) / grid.cells() as f64;
+        let finer = (grid.crowding(sample, count) / OCCUPANCY).min(room).max(1.0);
+        Self { is_bunched: true, ..fit(BUNCHING[1], finer) }
+    }
+
+    /// The same for bodies that are spread so along each axis.
+    fn over(
+        space: &Space<D>,
+        spreads: &[Spread; D],
+        reach: f64,
+        count: f64,
+        slabs: [usize; D],
+    ) -> Self {
+        let largest = spreads
+            .iter()
+            .map(|spread| spread.low.abs().max(spread.high.abs()))
+            .fold(0.0, f64::max);
+        let least = least_width(reach, largest);
+
+        // The width that gives the wanted number of cells. An axis thinner than that has one.
+        let mut lengths = spreads.each_ref().map(|spread| spread.length);
+        lengths.sort_by(f64::total_cmp);
+        let width_over = |thick: &[f64]| {
+            let root = 1.0 / thick.len() as f64;
+            thick.iter().map(|length| length.powf(root)).product::<f64>()
+                * (OCCUPANCY / count).powf(root)
+        };
+        let fitting = (0..D).map(|thin| (lengths[thin], width_over(&lengths[thin..])));
+        let width = fitting.filter(|(length, width)| length > width).map(|fit| fit.1).next();
+        let width = width.unwrap_or(f64::INFINITY).max(least);
+        let is_bunched = spreads.iter().any(Spread::is_bunched);
+        let edges = from_fn(|axis| spreads[axis].edges(width, least, slabs[axis]));
+        Self { is_bunched, ..Self::with_edges(space, edges, least, largest) }
+    }
+
+    /// A grid of one cell.
+    pub fn whole(space: &Space<D>) -> Self {
+        let edges = from_fn(|axis| match space.boundary[axis] {
+            Boundary::Periodic => vec![space.origin[axis], space.origin[axis] + space.size[axis]],
+            _ => vec![f64::NEG_INFINITY, f64::INFINITY],
+        });
+        Self::with_edges(space, edges, 0.0, 0.0)
+    }
+
+    /// From `now` on, goes along with the stream that this sample of velocities shows, if any.
+    pub fn follow(&mut self, velocities: &[Vector<D>], now: f64) {
+        // Sliding from a wall widens the outermost cells, which a periodic axis could not bear.
+        let slides = self.is_bunched && !self.space.has(Boundary::Periodic);
+        let free = from_fn(|axis| self.is_periodic(axis) || slides);
+        self.drift = Drift::of(velocities, free, now).filter(|_| self.is_roomy());
+    }
+
+    /// How many others a body has in its cell, judging by a sample of the `count`.
+    fn crowding(&self, sample: &[Vector<D>], count: usize) -> f64 {
+        let mut numbers: Vec<_> =
+            sample.iter().map(|&it| self.number(self.locate(it).cell)).collect();
+        numbers.sort_unstable();
+        let pairs: usize =
+            numbers.chunk_by(|a, b| a == b).map(|it| it.len() * (it.len() - 1)).sum();
+        pairs as f64 * count as f64 / (sample.len() as f64).powi(2)
+    }
+
+    fn with_edges(space: &Space<D>, edges: [Vec<f64>; D], least: f64, largest: f64) -> Self {
+        let leeway: [f64; D] = from_fn(|axis| {
+            let narrowest =
+                edges[axis].windows(2).map(|cell| cell[1] - cell[0]).fold(f64::MAX, f64::min);
+            let spare = ((narrowest - least) / 2.0).min(narrowest * MOST_LEEWAY);
+            if edges[axis].len() > 8 { spare.max(0.0) } else { 0.0 }
+        });
+        let shore = |axis: usize| {
+            if edges[axis].len() > 2 {
+                leeway[axis] + 0.5 * MARGIN * least + largest * RESOLUTION
+            } else {
+                f64::NEG_INFINITY
+            }
+        };
+        let inland = [
+            Vector::from_fn(|axis| edges[axis][0] + shore(axis)),
+            Vector::from_fn(|axis| edges[axis][edges[axis].len() - 1] - shore(axis)),
+        ];
+        let limits = from_fn(|axis| {
+            edges[axis]
+                .windows(2)
+                .map(|cell| [cell[0] - leeway[axis], cell[1] + leeway[axis]])
+                .collect()
+        });
+        Self { space: *space, edges, limits, inland, is_bunched: false, drift: None }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_cluster_in_a_huge_box_gets_few_cells_and_small_ones() {
+        let space = Space {
+            origin: Vector::ZERO,
+            size: Vector([1e9; 2]),
+            boundary: [Boundary::Periodic, Boundary::Walls],
+        };
+        let sample: Vec<_> = (0..10_000)
+            .map(|i| Vector([5e8 + f64::from(i / 100) * 1.5, 7.0 + f64::from(i % 100) * 1.5]))
+            .collect();
+        let grid = Grid::fit(&space, 1.0, sample.len(), &sample, [1; 2]);
+        let mut occupants = vec![0; grid.cells_along(0) * grid.cells_along(1)];
+        assert!(occupants.len() < 4 * sample.len());
+        sample
+            .iter()
+            .for_each(|&point| occupants[grid.number(grid.locate(point).cell) as usize] += 1);
+        assert!(occupants.iter().all(|&count| count <= 9));
+        assert!(
+            grid.edges
+                .iter()
+                .flat_map(|edges| edges.windows(2))
+                .all(|cell| cell[1] - cell[0] > 1.0)
+        );
+        assert!(grid.needs_one_image(None));
+    }
+}
