@@ -136,7 +136,7 @@ impl<P: Process> Exchange<'_, '_, '_, P> {
             round: CachePadded::new(Mutex::new(round)),
             settled: CachePadded::new(AtomicU64::new(0)),
             failed: CachePadded::new(AtomicBool::new(false)),
-            cores: Cores::new(workers.len()),
+            cores: Cores::new(workers),
         }
     }
 
