@@ -34,6 +34,7 @@ pub mod modelling;
 mod models;
 mod random;
 pub mod report;
+mod roll;
 mod scenario;
 mod sector;
 mod space;

@@ -11,6 +11,7 @@ use std::fs::File;
 use std::io::{self, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 
+use rmp_serde::encode;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use xxhash_rust::xxh3::Xxh3;
@@ -38,15 +39,11 @@ impl<W: Write> Write for Hashing<W> {
 }
 
 /// Takes the values of a checkpoint.
-pub(crate) struct Encoder<'a> {
-    out: BufWriter<Hashing<&'a mut dyn Write>>,
-    /// A list's item, which is put together here since the encoder hides why a write has failed.
-    item: Vec<u8>,
-}
+pub(crate) struct Encoder<'a>(BufWriter<Hashing<&'a mut dyn Write>>);
 
 impl Encoder<'_> {
     pub fn value(&mut self, value: &impl Serialize) -> io::Result<()> {
-        self.out.write_all(&rmp_serde::to_vec_named(value).map_err(io::Error::other)?)
+        encode::write_named(&mut self.0, value).map_err(cause)
     }
 
     /// Writes `count` items.
@@ -56,11 +53,15 @@ impl Encoder<'_> {
         items: impl IntoIterator<Item = T>,
     ) -> io::Result<()> {
         self.value(&count)?;
-        items.into_iter().try_for_each(|item| {
-            self.item.clear();
-            rmp_serde::encode::write(&mut self.item, &item).map_err(io::Error::other)?;
-            self.out.write_all(&self.item)
-        })
+        items.into_iter().try_for_each(|item| encode::write(&mut self.0, &item).map_err(cause))
+    }
+}
+
+/// Why a write has failed, which the encoder's own message leaves out.
+fn cause(error: encode::Error) -> io::Error {
+    match error {
+        encode::Error::InvalidValueWrite(error) => error.into(),
+        other => io::Error::other(other),
     }
 }
 
@@ -70,10 +71,10 @@ pub(crate) fn write(
     fill: impl FnOnce(&mut Encoder) -> io::Result<()>,
 ) -> io::Result<()> {
     let out = BufWriter::with_capacity(BUFFER_BYTES, Hashing(out, Xxh3::new()));
-    let mut encoder = Encoder { out, item: Vec::new() };
-    encoder.out.write_all(&[&MARK[..], &VERSION.to_le_bytes()].concat())?;
+    let mut encoder = Encoder(out);
+    encoder.0.write_all(&[&MARK[..], &VERSION.to_le_bytes()].concat())?;
     fill(&mut encoder)?;
-    let Hashing(out, hash) = encoder.out.into_inner().map_err(io::IntoInnerError::into_error)?;
+    let Hashing(out, hash) = encoder.0.into_inner().map_err(io::IntoInnerError::into_error)?;
     out.write_all(&hash.digest().to_le_bytes())
 }
 
@@ -136,20 +137,6 @@ impl Decoder {
 
     pub fn value<T: DeserializeOwned>(&mut self) -> Result<T, Error> {
         rmp_serde::from_read(&mut self.file).map_err(|fault| self.corrupt(&fault.to_string()))
-    }
-
-    /// Reads a list whose count is among those `expected`.
-    pub fn list<T: DeserializeOwned>(
-        &mut self,
-        expected: impl std::ops::RangeBounds<usize>,
-    ) -> Result<Vec<T>, Error> {
-        let count = self.value()?;
-        if !expected.contains(&count) {
-            return Err(self.corrupt("it does not fit its scenario"));
-        }
-        let mut items = Vec::with_capacity(count);
-        (0..count).try_for_each(|_| self.value().map(|item| items.push(item)))?;
-        Ok(items)
     }
 
     /// Reads on from here, and then comes back.

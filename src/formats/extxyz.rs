@@ -9,7 +9,7 @@ use std::io::{self, Write};
 
 use super::columns::Columns;
 use super::reader::Admit;
-use super::scene::{ELEMENTS, Scene, padded};
+use super::scene::{ELEMENTS, Scene};
 use super::snapshot::{Cell, Snapshot};
 use super::text::{Lines, parse_number};
 use super::words::{Comments, Line, parse_count, unescape};
@@ -232,8 +232,8 @@ pub(super) fn write<const D: usize>(out: &mut dyn Write, scene: &Scene<D>) -> io
 
 fn write_header<const D: usize>(out: &mut dyn Write, scene: &Scene<D>) -> io::Result<()> {
     let Scene { time, space, particles, .. } = *scene;
-    let [x, y, mut z] = padded(space.size);
-    let mut origin = padded(space.origin);
+    let [x, y, mut z] = space.size.triple();
+    let mut origin = space.origin.triple();
     if D == 2 {
         // A cell of no volume has no inverse, which analysis tools need: make it a slab that
         // just holds the disks.

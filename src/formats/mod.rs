@@ -16,6 +16,7 @@ mod reader;
 mod scene;
 mod snapshot;
 mod sph;
+mod spool;
 mod tags;
 #[cfg(test)]
 mod tests;
@@ -29,5 +30,6 @@ pub(crate) use lammps::AtomStyle;
 pub(crate) use reader::{Reader, read_frame};
 pub(crate) use scene::Scene;
 pub(crate) use snapshot::{Cell, Snapshot};
+pub(crate) use spool::Spool;
 pub(crate) use tags::{Tags, face_name};
 pub(crate) use writer::{Writer, Written};

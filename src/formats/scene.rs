@@ -1,8 +1,9 @@
 //! What is written as one frame, and the views of it that several formats need.
 
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 
 use super::Tags;
+use crate::roll::Roll;
 use crate::space::{Boundary, Particle, Space, Vector};
 
 /// A type that is a number keeps it up to here. LAMMPS holds tables of the highest number squared.
@@ -19,9 +20,9 @@ pub(crate) struct Scene<'a, const D: usize> {
     pub time: f64,
     pub space: &'a Space<D>,
     /// By number, wrapped into a periodic box.
-    pub particles: &'a [Particle<D>],
+    pub particles: &'a dyn Roll<Particle<D>>,
     /// How many sides of the box to add to each position, to unwrap it.
-    pub images: Option<&'a [[i32; D]]>,
+    pub images: Option<&'a dyn Roll<[i32; D]>>,
     pub tags: &'a dyn Fn(u32) -> Tags<'a>,
 }
 
@@ -43,49 +44,85 @@ pub(super) struct Kind<'a> {
     pub from_file: bool,
     /// From 1.
     pub number: u32,
-    /// The first body of this kind.
-    pub first: usize,
+    /// Of its bodies, if kinds are told apart by mass.
+    pub mass: Option<f64>,
+}
+
+/// The kinds of a scene's bodies, in the order in which they first appear.
+pub(super) struct Kinds<'a> {
+    pub list: Vec<Kind<'a>>,
+    indices: FxHashMap<(&'a str, bool, Option<u64>), usize>,
+}
+
+impl<'a> Kind<'a> {
+    fn of(tags: &Tags<'a>, mass: Option<f64>) -> Self {
+        let from_file = !tags.species.is_empty();
+        Self { name: if from_file { tags.species } else { tags.group }, from_file, number: 0, mass }
+    }
+
+    fn key(&self) -> (&'a str, bool, Option<u64>) {
+        (self.name, self.from_file, self.mass.map(f64::to_bits))
+    }
+}
+
+impl<'a> Kinds<'a> {
+    /// Where a body's kind is in the list.
+    pub fn index(&self, row: &Row<'a>) -> usize {
+        self.indices[&Kind::of(&row.tags, self.list[0].mass.and(Some(row.mass))).key()]
+    }
+
+    pub fn of(&self, row: &Row<'a>) -> Kind<'a> {
+        self.list[self.index(row)]
+    }
 }
 
 impl<'a, const D: usize> Scene<'a, D> {
     pub(super) fn rows(&self) -> impl Iterator<Item = Row<'a>> {
-        self.particles.iter().enumerate().map(|(body, particle)| Row {
-            position: padded(particle.position),
-            velocity: padded(particle.velocity),
+        let mut images = self.images();
+        self.particles.iter().enumerate().map(move |(body, particle)| Row {
+            position: particle.position.triple(),
+            velocity: particle.velocity.triple(),
             radius: particle.radius,
             mass: particle.mass,
-            image: self.images.map(|all| [0, 1, 2].map(|axis| *all[body].get(axis).unwrap_or(&0))),
+            image: images.next(),
             tags: (self.tags)(body as u32),
         })
+    }
+
+    /// Three image counts for each body, or none at all.
+    pub(super) fn images(&self) -> impl Iterator<Item = [i32; 3]> {
+        let images = self.images.into_iter().flat_map(|images| images.iter());
+        images.map(|image| [0, 1, 2].map(|axis| *image.get(axis).unwrap_or(&0)))
     }
 
     /// The lowest corner and the sides of a box that holds every centre, as LAMMPS and HOOMD-blue
     /// demand: along an open axis it is drawn tight around them.
     pub(super) fn tight_box(&self) -> [[f64; 3]; 2] {
         let Space { mut origin, mut size, boundary } = *self.space;
+        let centres = || self.particles.iter().map(|particle| particle.position);
+        let mut bounds = None;
         for axis in (0..D).filter(|&axis| boundary[axis] == Boundary::Open) {
-            let centres = self.particles.iter().map(|particle| particle.position[axis]);
-            let low = centres.clone().fold(f64::INFINITY, f64::min);
-            let extent = centres.fold(low, f64::max) - low;
+            let (low, high) = *bounds.get_or_insert_with(|| Vector::bounds(centres()));
+            let extent = high[axis] - low[axis];
             // The far face is not part of the box.
             size[axis] = if extent > 0.0 { extent * (1.0 + 1e-6) } else { size[axis] };
-            origin[axis] = low;
+            origin[axis] = low[axis];
         }
-        [padded(origin), padded(size)]
+        [origin.triple(), size.triple()]
     }
 
-    /// The kinds of body, and an index into them for each body. `by_mass` splits a kind by mass.
-    pub(super) fn kinds(&self, by_mass: bool) -> (Vec<Kind<'a>>, Vec<u32>) {
-        let (mut kinds, mut known) = (Vec::new(), HashMap::new());
-        let index_of = |(first, Row { tags, mass, .. }): (usize, Row<'a>)| {
-            let from_file = !tags.species.is_empty();
-            let name = if from_file { tags.species } else { tags.group };
-            *known.entry((name, from_file, by_mass.then(|| mass.to_bits()))).or_insert_with(|| {
-                kinds.push(Kind { name, from_file, number: 0, first });
-                kinds.len() as u32 - 1
-            })
-        };
-        let indices = self.rows().enumerate().map(index_of).collect();
+    /// `by_mass` splits a kind by mass.
+    pub(super) fn kinds(&self, by_mass: bool) -> Kinds<'a> {
+        let (mut kinds, mut indices) = (Vec::new(), FxHashMap::default());
+        let mut masses = self.particles.iter().map(|particle| particle.mass);
+        for body in 0..self.particles.len() {
+            let kind =
+                Kind::of(&(self.tags)(body as u32), by_mass.then(|| masses.next()).flatten());
+            indices.entry(kind.key()).or_insert_with(|| {
+                kinds.push(kind);
+                kinds.len() - 1
+            });
+        }
         let mut taken = vec![false; HIGHEST_KEPT_TYPE as usize + 1];
         for kind in kinds.iter_mut().filter(|kind| kind.from_file) {
             if let Ok(own @ 1..=HIGHEST_KEPT_TYPE) = kind.name.parse()
@@ -98,10 +135,6 @@ impl<'a, const D: usize> Scene<'a, D> {
         for (kind, number) in kinds.iter_mut().filter(|kind| kind.number == 0).zip(highest + 1..) {
             kind.number = number;
         }
-        (kinds, indices)
+        Kinds { list: kinds, indices }
     }
-}
-
-pub(super) fn padded<const D: usize>(vector: Vector<D>) -> [f64; 3] {
-    std::array::from_fn(|axis| if axis < D { vector[axis] } else { 0.0 })
 }

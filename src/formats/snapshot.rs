@@ -2,8 +2,10 @@
 
 use std::collections::HashMap;
 
+use bytemuck::Pod;
 use serde::{Deserialize, Serialize};
 
+use super::Spool;
 use super::text::check_decoded;
 use crate::Error;
 
@@ -15,7 +17,7 @@ const MOST_TEXT: usize = 256 << 20;
 
 /// A frame's bodies, in the order of their ids if they have any. A column that the file lacks is
 /// empty, and a vector of disks has a third component of 0.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Snapshot {
     /// What messages call the file.
     pub source: String,
@@ -23,20 +25,20 @@ pub(crate) struct Snapshot {
     /// Whether the file says that it has two dimensions.
     pub planar: bool,
     pub cell: Option<Cell>,
-    pub positions: Vec<[f64; 3]>,
-    pub velocities: Vec<[f64; 3]>,
+    pub positions: Spool<[f64; 3]>,
+    pub velocities: Spool<[f64; 3]>,
     /// Only where the file has no masses to turn them into velocities.
-    pub momenta: Vec<[f64; 3]>,
-    pub radii: Vec<f64>,
-    pub masses: Vec<f64>,
+    pub momenta: Spool<[f64; 3]>,
+    pub radii: Spool<f64>,
+    pub masses: Spool<f64>,
     /// How many sides of the box to add to each position, to unwrap it.
-    pub images: Vec<[i32; 3]>,
-    pub ids: Vec<u64>,
+    pub images: Spool<[i32; 3]>,
+    pub ids: Spool<u64>,
     pub species: Words,
     pub groups: Words,
     pub names: Words,
     /// The line of each body, in a text file.
-    pub lines: Vec<usize>,
+    pub lines: Spool<usize>,
     pub notes: Vec<String>,
 }
 
@@ -51,10 +53,10 @@ pub(crate) struct Cell {
 }
 
 /// A column of text, in which most words recur.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Words {
     distinct: Vec<String>,
-    rows: Vec<u32>,
+    rows: Spool<u32>,
     /// While the column is read: each word as it is written, and their length together.
     #[serde(skip)]
     known: (HashMap<String, u32>, usize),
@@ -84,7 +86,7 @@ impl Words {
 
     /// The text of a row, which is empty if the file has no such column.
     pub fn get(&self, row: usize) -> &str {
-        let word = self.rows.get(row).and_then(|&word| self.distinct.get(word as usize));
+        let word = self.rows.get(row).and_then(|word| self.distinct.get(word as usize));
         word.map_or("", String::as_str)
     }
 
@@ -131,27 +133,30 @@ impl Snapshot {
 
     /// The first body that is off the plane z = 0, or moves off it.
     pub fn first_off_plane(&self) -> Option<usize> {
-        let off = |vectors: &[[f64; 3]]| vectors.iter().position(|vector| vector[2] != 0.0);
+        let off = |vectors: &Spool<[f64; 3]>| vectors.iter().position(|vector| vector[2] != 0.0);
         off(&self.positions).or_else(|| off(&self.velocities)).or_else(|| off(&self.momenta))
     }
 
     /// Gives every body its mass, and so its velocity if the file has momenta.
-    pub fn set_masses(&mut self, masses: Vec<f64>) {
+    pub fn set_masses(&mut self, masses: Spool<f64>) {
         if !self.momenta.is_empty() && !masses.is_empty() {
-            self.velocities = std::mem::take(&mut self.momenta);
-            for (velocity, mass) in self.velocities.iter_mut().zip(&masses) {
-                *velocity = velocity.map(|momentum| momentum / mass);
-            }
+            let velocity = |(momentum, mass): ([f64; 3], f64)| momentum.map(|it| it / mass);
+            self.velocities = self.momenta.iter().zip(masses.iter()).map(velocity).collect();
+            self.momenta = Spool::default();
         }
         self.masses = masses;
     }
 
     /// New bodies like those in these rows. They have no ids, names or image counts.
-    pub fn copies(&self, rows: &[usize]) -> Self {
-        fn pick<T: Copy>(column: &[T], rows: &[usize]) -> Vec<T> {
-            rows.iter().filter_map(|&row| column.get(row).copied()).collect()
+    pub fn copies(&self, rows: &Spool<usize>) -> Self {
+        fn pick<T: Pod>(column: &Spool<T>, rows: &Spool<usize>) -> Spool<T> {
+            rows.iter().map_while(|row| column.get(row)).collect()
         }
-        let words = |words: &Words| Words { rows: pick(&words.rows, rows), ..words.clone() };
+        let words = |words: &Words| Words {
+            distinct: words.distinct.clone(),
+            rows: pick(&words.rows, rows),
+            ..Words::default()
+        };
         Self {
             source: self.source.clone(),
             planar: self.planar,
@@ -177,16 +182,16 @@ impl Snapshot {
         self.sort_by_id()
     }
 
+    /// Rows that are out of order are sorted in memory, a column at a time.
     pub(super) fn sort_by_id(&mut self) -> Result<(), Error> {
-        fn permute<T: Copy>(column: &mut Vec<T>, order: &[(u64, usize)]) {
-            if !column.is_empty() {
-                *column = order.iter().map(|&(_, row)| column[row]).collect();
-            }
+        fn permute<T: Pod>(column: &mut Spool<T>, order: &[(u64, usize)]) {
+            let held = std::mem::take(column).into_vec();
+            column.extend(order.iter().map_while(|&(_, row)| held.get(row).copied()));
         }
-        if self.ids.is_sorted_by(|a, b| a < b) {
+        if self.ids.iter().is_sorted_by(|a, b| a < b) {
             return Ok(());
         }
-        let mut order: Vec<(u64, usize)> = self.ids.iter().copied().zip(0..).collect();
+        let mut order: Vec<(u64, usize)> = self.ids.iter().zip(0..).collect();
         order.sort_unstable();
         if let Some(&[(id, first), (_, second)]) = order.windows(2).find(|two| two[0].0 == two[1].0)
         {

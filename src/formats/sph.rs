@@ -50,14 +50,14 @@ pub(super) fn write<const D: usize>(
     scene: &Scene<D>,
     depth: f64,
 ) -> io::Result<()> {
-    let ([origin, [x, y, z]], (kinds, indices)) = (scene.tight_box(), scene.kinds(false));
+    let ([origin, [x, y, z]], kinds) = (scene.tight_box(), scene.kinds(false));
     let mut line = Line::default();
     line.integers(&[scene.particles.len()]).end(out)?;
     line.floats(&[x, y, if D == 2 { depth } else { z }]).end(out)?;
-    let types = types(&kinds);
-    for (row, kind) in scene.rows().zip(indices) {
+    let types = types(&kinds.list);
+    for row in scene.rows() {
         let position = [0, 1, 2].map(|axis| row.position[axis] - origin[axis]);
-        line.text(&types[kind as usize]).floats(&position).floats(&[row.radius]).end(out)?;
+        line.text(&types[kinds.index(&row)]).floats(&position).floats(&[row.radius]).end(out)?;
     }
     Ok(())
 }

@@ -88,13 +88,16 @@ fn every_sample_gives_the_same_bodies_however_it_is_saved() {
         let trimmed = if needs_end { text } else { text.trim_end() };
         for bytes in [text.as_bytes(), trimmed.as_bytes(), &utf16, &gzipped(&utf16)] {
             let file = last_frame(name, bytes).unwrap_or_else(|error| panic!("{error:?}"));
-            assert_eq!(file.positions, [[1.0, 2.0, 3.0], [3.0, 8.0, 1.0]], "{name}");
-            assert_eq!(file.velocities, [[1.0, 0.0, -2.0], [0.0, 3.0, 0.0]], "{name}");
-            assert_eq!(file.radii, [0.5, 0.25], "{name}");
-            assert!((file.masses[0] - 2.0).abs() + (file.masses[1] - 4.0).abs() < 1e-14, "{name}");
+            assert_eq!(file.positions.into_vec(), [[1.0, 2.0, 3.0], [3.0, 8.0, 1.0]], "{name}");
+            assert_eq!(file.velocities.into_vec(), [[1.0, 0.0, -2.0], [0.0, 3.0, 0.0]], "{name}");
+            assert_eq!(file.radii.into_vec(), [0.5, 0.25], "{name}");
+            assert!(
+                (file.masses.at(0) - 2.0).abs() + (file.masses.at(1) - 4.0).abs() < 1e-14,
+                "{name}"
+            );
             assert_eq!([file.species.get(0), file.species.get(1)], ["a", "b"], "{name}");
             assert!(
-                file.images.is_empty() && (file.ids.is_empty() || file.ids == [4, 9]),
+                file.images.is_empty() && (file.ids.is_empty() || file.ids.iter().eq([4, 9])),
                 "{name}"
             );
             let cell = ([-1.0, 0.0, 0.0], [8.0, 16.0, 4.0], [true, true, false]);
@@ -116,7 +119,7 @@ fn the_plainest_forms_give_positions() {
         ("f.csv", "frame,x,y,z\n0,9,9,9\n1,1,2,3\n1,4,5,6\n"),
     ] {
         let file = last_frame(name, text).unwrap_or_else(|error| panic!("{error:?}"));
-        assert_eq!(file.positions, [[1.0, 2.0, 3.0], [4.0, 5.0, 6.0]], "{text}");
+        assert_eq!(file.positions.into_vec(), [[1.0, 2.0, 3.0], [4.0, 5.0, 6.0]], "{text}");
         assert!(file.velocities.is_empty() && file.masses.is_empty(), "{text}");
     }
 }
@@ -197,7 +200,8 @@ fn written(name: &str, frames: u64) -> Vec<u8> {
     for frame in 0..if name == "f.data" { 1 } else { frames } {
         let (time, particles) = (0.1 * frame as f64, &bodies(frame));
         let tags: &dyn Fn(u32) -> _ = &|body| tags(body);
-        let scene = Scene { time, space: &SPACE, particles, images: Some(&IMAGES), tags };
+        let images = IMAGES.to_vec();
+        let scene = Scene { time, space: &SPACE, particles, images: Some(&images), tags };
         writer.append(&mut out, &scene).unwrap();
     }
     out.into_inner()
@@ -215,13 +219,16 @@ fn what_is_written_reads_back_to_the_bit() {
         for (frame, file) in (0..).zip(frames) {
             for (row, body) in bodies(frame).into_iter().enumerate() {
                 let tags = tags(row as u32);
-                assert_eq!((file.positions[row], file.radii[row]), (body.position.0, body.radius));
+                assert_eq!(
+                    (file.positions.at(row), file.radii.at(row)),
+                    (body.position.0, body.radius)
+                );
                 let species = if name == "f.dump" { ["1", "2", "1"][row] } else { tags.species };
                 assert_eq!(file.species.get(row), species, "{name}");
                 if name != "f.sph" {
-                    let read = (file.velocities[row], file.masses[row], file.ids[row]);
+                    let read = (file.velocities.at(row), file.masses.at(row), file.ids.at(row));
                     assert_eq!(read, (body.velocity.0, body.mass, tags.id), "{name}");
-                    assert_eq!(file.images[row], IMAGES[row], "{name}");
+                    assert_eq!(file.images.at(row), IMAGES[row], "{name}");
                 }
                 if name.contains("csv") || name.contains("xyz") {
                     assert_eq!(
@@ -242,7 +249,7 @@ fn what_is_written_reads_back_to_the_bit() {
 fn a_frame_is_picked_from_either_end() {
     for name in ["f.csv", "f.dump", "f.gsd"] {
         with_file(name, &written(name, 4), |path| {
-            let first_body = |pick| read_frame(path, pick, admit).map(|file| file.positions[0]);
+            let first_body = |pick| read_frame(path, pick, admit).map(|file| file.positions.at(0));
             for (pick, frame) in
                 [(None, 3), (Some(0), 0), (Some(3), 3), (Some(-1), 3), (Some(-4), 0)]
             {
@@ -261,7 +268,7 @@ fn a_gsd_position_that_was_changed_is_not_read_from_the_log() {
     let single = ((x - 0.5 * SPACE.size[0]) as f32).to_le_bytes();
     let at = bytes.windows(4).position(|four| four == single).unwrap();
     bytes[at..at + 4].copy_from_slice(&1f32.to_le_bytes());
-    assert_eq!(last_frame("f.gsd", bytes).unwrap().positions[1][0], 1.0 + 0.5 * SPACE.size[0]);
+    assert_eq!(last_frame("f.gsd", bytes).unwrap().positions.at(1)[0], 1.0 + 0.5 * SPACE.size[0]);
 }
 
 #[test]

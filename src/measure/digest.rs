@@ -12,8 +12,10 @@ pub(crate) fn digest(words: impl Iterator<Item = u64>) -> String {
 }
 
 /// The digest of each particle's position, velocity, radius and mass.
-pub(crate) fn digest_particles<const D: usize>(particles: &[Particle<D>]) -> String {
+pub(crate) fn digest_particles<const D: usize>(
+    particles: impl Iterator<Item = Particle<D>>,
+) -> String {
     let numbers =
-        |p: &Particle<D>| p.position.0.into_iter().chain(p.velocity.0).chain([p.radius, p.mass]);
-    digest(particles.iter().flat_map(numbers).map(f64::to_bits))
+        |p: Particle<D>| p.position.0.into_iter().chain(p.velocity.0).chain([p.radius, p.mass]);
+    digest(particles.flat_map(numbers).map(f64::to_bits))
 }

@@ -15,7 +15,7 @@ mod virial;
 pub(crate) use digest::{digest, digest_particles};
 pub(crate) use exact::ExactSum;
 pub(crate) use histogram::Histogram;
-pub(crate) use kinetics::{Kinetics, packing_fraction};
+pub(crate) use kinetics::{Kinetics, kinetic_energy, packing_fraction};
 pub(crate) use logbook::{Entry, Logbook, Struck};
 pub(crate) use radial::longest_range;
 pub(crate) use sheet::{Measurement, Sheet};

@@ -6,6 +6,7 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::sheet::{Sheet, ratio};
+use crate::roll::Roll;
 use crate::space::{Boundary, Particle, Space, Vector, ball_volume};
 
 /// The default range, in mean spacings of the bodies: the first few shells of a dense fluid.
@@ -31,7 +32,7 @@ impl Radial {
     pub fn new<const D: usize>(
         range: Option<f64>,
         bins: usize,
-        particles: &[Particle<D>],
+        particles: &dyn Roll<Particle<D>>,
         space: &Space<D>,
     ) -> Self {
         let count = particles.len() as f64;
@@ -42,7 +43,8 @@ impl Radial {
         Self { range, pairs: vec![0; bins], samples: 0 }
     }
 
-    pub fn add<const D: usize>(&mut self, particles: &[Particle<D>], space: &Space<D>) {
+    /// Holds every position while it counts.
+    pub fn add<const D: usize>(&mut self, particles: &dyn Roll<Particle<D>>, space: &Space<D>) {
         let layers = space.size.0.map(|side| ((side / self.range) as u64).clamp(1, 1 << AXIS_BITS));
         let cell_of = |position: Vector<D>| {
             (0..D).fold(0, |cell, axis| {

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
+use super::kinetics::twice_energy_about;
 use super::sheet::{Row, Sheet, ratio};
 use super::survey::Sample;
 use crate::space::{Boundary, Particle, Vector};
@@ -31,7 +32,11 @@ impl Series {
             rate = ratio((collisions - collided) as f64, time - then);
         }
         let mut row = vec![Some(time), Some(kinetics.energy), kinetics.temperature, pressure, rate];
-        row.extend(groups.iter().map(|(_, numbers)| temperature(&particles[numbers.clone()])));
+        row.extend(
+            groups
+                .iter()
+                .map(|(_, numbers)| temperature(particles.range(numbers.clone()), numbers.len())),
+        );
         self.rows.push(row);
     }
 
@@ -42,11 +47,14 @@ impl Series {
 }
 
 /// About the bodies' own centre of mass.
-fn temperature<const D: usize>(particles: &[Particle<D>]) -> Option<f64> {
-    let mass: f64 = particles.iter().map(|it| it.mass).sum();
-    let drift = particles.iter().fold(Vector::ZERO, |sum, it| sum + it.velocity * (it.mass / mass));
-    let twice_heat = particles.iter().map(|it| it.mass * (it.velocity - drift).norm_squared());
-    ratio(twice_heat.sum(), (D * particles.len().saturating_sub(1)) as f64)
+fn temperature<const D: usize>(
+    particles: impl Iterator<Item = Particle<D>> + Clone,
+    count: usize,
+) -> Option<f64> {
+    let mass: f64 = particles.clone().map(|it| it.mass).sum();
+    let drift =
+        particles.clone().fold(Vector::ZERO, |sum, it| sum + it.velocity * (it.mass / mass));
+    ratio(twice_energy_about(particles, drift), (D * count.saturating_sub(1)) as f64)
 }
 
 /// The mean squared displacement since the first sample.
@@ -64,19 +72,23 @@ impl Displacement {
 
     pub fn add<const D: usize>(&mut self, sample: &Sample<D>, groups: &[Members]) {
         let Sample { time, space, particles, images, .. } = *sample;
-        let unwrapped = |body: usize, axis: usize| {
-            let laps = images.map_or(0, |images| images[body][axis]);
-            particles[body].position[axis] + f64::from(laps) * space.size[axis]
+        let unwrapped = |numbers: Range<usize>| {
+            let mut images = images.map(|images| images.range(numbers.clone()));
+            particles.range(numbers).map(move |Particle { position, .. }| {
+                let laps = images.as_mut().and_then(Iterator::next).unwrap_or([0; D]);
+                Vector::<D>::from_fn(|axis| {
+                    position[axis] + f64::from(laps[axis]) * space.size[axis]
+                })
+            })
         };
-        let (began, origins) = self.origin.get_or_insert_with(|| {
-            (time, (0..D * particles.len()).map(|at| unwrapped(at / D, at % D)).collect())
+        let (began, origins) = (self.origin).get_or_insert_with(|| {
+            (time, unwrapped(0..particles.len()).flat_map(|it| it.0).collect())
         });
-        let squared = |body| {
-            Vector::<D>::from_fn(|axis| unwrapped(body, axis) - origins[D * body + axis])
-                .norm_squared()
+        let mean = |numbers: Range<usize>| {
+            let pairs = unwrapped(numbers.clone()).zip(&origins.as_chunks().0[numbers.clone()]);
+            let squares = pairs.map(|(now, &origin)| (now - Vector(origin)).norm_squared());
+            ratio(squares.sum(), numbers.len() as f64)
         };
-        let mean =
-            |numbers: Range<usize>| ratio(numbers.clone().map(squared).sum(), numbers.len() as f64);
         let mut row = vec![Some(time), Some(time - *began), mean(0..particles.len())];
         row.extend(groups.iter().map(|(_, numbers)| mean(numbers.clone())));
         self.rows.push(row);

@@ -8,6 +8,7 @@ use super::pressure::pressure;
 use super::radial::Radial;
 use super::series::{Displacement, Members, Series};
 use super::{Kinetics, Measurement, Sheet};
+use crate::roll::Roll;
 use crate::space::{Boundary, Particle, Space};
 
 /// What a run is to measure.
@@ -29,8 +30,8 @@ pub(crate) struct Sample<'a, const D: usize> {
     /// The volume that the obstacles leave.
     pub room: f64,
     /// By number, wrapped into a periodic box.
-    pub particles: &'a [Particle<D>],
-    pub images: Option<&'a [[i32; D]]>,
+    pub particles: &'a dyn Roll<Particle<D>>,
+    pub images: Option<&'a dyn Roll<[i32; D]>>,
     pub kinetics: Kinetics<D>,
     pub collisions: u64,
     pub last_event: f64,

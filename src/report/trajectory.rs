@@ -29,7 +29,7 @@ impl Opening {
     /// As much as a file's first frame tells.
     fn guessed(frame: &Snapshot) -> Self {
         let dimensions = if frame.first_off_plane().is_none() { 2 } else { 3 };
-        let (low, high) = Vector::bounds(frame.positions.iter().map(|&position| Vector(position)));
+        let (low, high) = Vector::bounds(frame.positions.iter().map(Vector));
         let (origin, size) =
             frame.cell.map_or((low, high - low), |it| (Vector(it.origin), Vector(it.size)));
         let within = |vector: Vector<3>| {
@@ -59,10 +59,10 @@ impl Opening {
             _ => 0.0,
         });
         let particle = |number: usize| Particle {
-            position: Vector(frame.positions[number]) + shift,
-            velocity: frame.velocities.get(number).map_or(Vector::ZERO, |&it| Vector(it)),
-            radius: frame.radii.get(number).copied().unwrap_or(self.particles[number].radius),
-            mass: frame.masses.get(number).copied().unwrap_or(self.particles[number].mass),
+            position: Vector(frame.positions.at(number)) + shift,
+            velocity: frame.velocities.get(number).map_or(Vector::ZERO, Vector),
+            radius: frame.radii.get(number).unwrap_or(self.particles[number].radius),
+            mass: frame.masses.get(number).unwrap_or(self.particles[number].mass),
         };
         reel.add(&Sight {
             time,

@@ -5,10 +5,9 @@
 
 use std::sync::Arc;
 
-use super::placement::to_vector;
 use super::settings::Bodies;
 use crate::formats::{Snapshot, Tags};
-use crate::space::Space;
+use crate::space::{Space, Vector};
 
 /// The ids, names and groups of a run's bodies, by their numbers.
 #[derive(Clone, Debug, Default)]
@@ -35,8 +34,10 @@ impl Labels {
         let mut next_id = bodies.singles.len() as u64;
         let groups = bodies.numbered_groups().enumerate().map(|(index, (group, numbers))| {
             let file = group.file().map(|(_, snapshot)| Arc::clone(snapshot));
-            let own = file.as_ref().and_then(|file| file.ids.first().zip(file.ids.last()));
-            let (lowest, end) = own.map_or((0, numbers.len() as u64), |(&a, &b)| (a, b + 1));
+            let own = file
+                .as_ref()
+                .and_then(|file| Some((file.ids.get(0)?, file.ids.at(file.len() - 1))));
+            let (lowest, end) = own.map_or((0, numbers.len() as u64), |(a, b)| (a, b + 1));
             let id_offset = next_id.saturating_sub(lowest);
             next_id = end.saturating_add(id_offset);
             let name = group.name.clone().unwrap_or_else(|| index.to_string());
@@ -70,7 +71,7 @@ impl Labels {
 
     pub fn id(&self, body: u32) -> u64 {
         let Some(group) = self.group_of(body) else { return body.into() };
-        let own = self.row_of(body).and_then(|(file, row)| file.ids.get(row).copied());
+        let own = self.row_of(body).and_then(|(file, row)| file.ids.get(row));
         own.unwrap_or((body as usize - group.first) as u64).saturating_add(group.id_offset)
     }
 
@@ -112,7 +113,7 @@ impl Labels {
     /// The body's image counts at time 0: its file's, and the sides that it was wrapped by.
     pub fn first_image<const D: usize>(&self, body: u32, space: &Space<D>) -> [i32; D] {
         let Some((file, row)) = self.row_of(body) else { return [0; D] };
-        let given = to_vector(file.positions[row]);
+        let given = Vector::of(file.positions.at(row));
         let moved = given - space.wrap(given);
         std::array::from_fn(|axis| {
             let own = file.images.get(row).map_or(0, |image| image[axis]);

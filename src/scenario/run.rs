@@ -4,6 +4,7 @@
 //! logs hold everything that was committed; the summary exists only if it ended well.
 
 use std::io::{self, Write};
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
@@ -17,6 +18,7 @@ use super::{Observer, Progress, Scenario, Summary};
 use crate::formats::csv::{self, Table};
 use crate::formats::{Scene, Writer, checkpoint, face_name};
 use crate::measure::{Measurement, Sheet};
+use crate::roll::{Made, Roll};
 use crate::{Error, ErrorKind};
 
 impl Scenario {
@@ -182,13 +184,16 @@ fn write_frame<const D: usize>(
     &Frame { time, space, particles, images, labels }: &Frame<D>,
 ) -> io::Result<()> {
     let images = images.map(|since_start| {
-        let total = |(body, since): (u32, &[i32; D])| {
-            let first = labels.first_image(body, space);
-            std::array::from_fn(|axis| first[axis].saturating_add(since[axis]))
-        };
-        (0..).zip(since_start).map(total).collect::<Vec<[i32; D]>>()
+        Made(since_start.len(), move |bodies: Range<usize>| {
+            let total = |(body, since): (usize, &[i32; D])| {
+                let first = labels.first_image(body as u32, space);
+                std::array::from_fn(|axis| first[axis].saturating_add(since[axis]))
+            };
+            bodies.clone().zip(since_start.part(bodies).iter()).map(total).collect()
+        })
     });
-    let (images, tags) = (images.as_deref(), &|body| labels.tags(body));
+    let images = images.as_ref().map(|images| images as &dyn Roll<_>);
+    let tags = &|body| labels.tags(body);
     writer.append(out, &Scene { time, space, particles, images, tags })
 }
 

@@ -161,7 +161,7 @@ impl Group {
     pub fn largest_radius(&self) -> f64 {
         match &self.members {
             Members::Placed { radius, .. } => *radius,
-            Members::File { snapshot, .. } => snapshot.radii.iter().copied().fold(0.0, f64::max),
+            Members::File { snapshot, .. } => snapshot.radii.iter().fold(0.0, f64::max),
         }
     }
 

@@ -1,19 +1,21 @@
 //! The bodies at time 0.
 
-use rayon::prelude::*;
+use std::sync::Arc;
 
 use super::labels::Labels;
-use super::placement::{self, to_vector};
+use super::placement::{self, Particles};
 use super::settings::{Bodies, Members};
 use crate::Error;
+use crate::formats::Snapshot;
 use crate::models::Surroundings;
+use crate::roll::Roll;
 use crate::space::{Particle, Shape, Space, Vector};
 
 /// Placed bodies, known to lie in the space and not to overlap.
 pub(crate) struct Start<const D: usize> {
     pub space: Space<D>,
     /// By number, wrapped into a periodic box.
-    pub particles: Vec<Particle<D>>,
+    pub particles: Particles<D>,
     pub surroundings: Surroundings<D>,
     pub labels: Labels,
     pub notes: Vec<String>,
@@ -37,32 +39,28 @@ impl Bodies {
     }
 
     /// Every body with what the scenario and its files say of it, and zero for the rest.
-    fn particles_as_given<const D: usize>(&self) -> Vec<Particle<D>> {
+    fn particles_as_given<const D: usize>(&self) -> Particles<D> {
         let total = self.numbered_groups().last().map_or(self.singles.len(), |(_, ids)| ids.end);
-        let mut particles = Vec::with_capacity(total);
-        particles.extend(self.singles.iter().map(|body| Particle {
-            position: to_vector(body.position),
-            velocity: to_vector(body.velocity),
+        let mut particles = Particles::blank(total);
+        let singles = self.singles.iter().map(|body| Particle {
+            position: Vector::of(body.position),
+            velocity: Vector::of(body.velocity),
             radius: body.radius,
             mass: body.mass,
-        }));
-        for group in &self.groups {
-            let mass = group.mass;
-            let at = |position, radius| Particle { position, velocity: Vector::ZERO, radius, mass };
+        });
+        let singles: Vec<_> = singles.collect();
+        particles.edit(0..singles.len(), move |first, bodies| {
+            bodies.copy_from_slice(&singles[first..][..bodies.len()]);
+        });
+        for (group, ids) in self.numbered_groups() {
+            let (start, mass) = (ids.start, group.mass);
             match &group.members {
-                // In parallel, because first touching the pages is a third of a large set-up.
-                Members::Placed { count, radius, .. } => particles.par_extend(
-                    rayon::iter::repeat_n(at(Vector::ZERO, *radius), *count)
-                        .with_min_len(placement::CHUNK),
-                ),
+                &Members::Placed { radius, .. } => {
+                    particles.edit_each(ids, move |body| (body.radius, body.mass) = (radius, mass));
+                }
                 Members::File { snapshot, .. } => {
-                    particles.extend((0..snapshot.len()).map(|row| Particle {
-                        position: to_vector(snapshot.positions[row]),
-                        velocity:
-                            snapshot.velocities.get(row).map_or(Vector::ZERO, |&v| to_vector(v)),
-                        radius: snapshot.radii[row],
-                        mass: snapshot.masses[row],
-                    }));
+                    let file = Arc::clone(snapshot);
+                    particles.edit(ids, move |first, bodies| copy(&file, first - start, bodies));
                 }
             }
         }
@@ -70,12 +68,16 @@ impl Bodies {
     }
 
     /// The scenario's box, or else one that just holds the bodies and the obstacles.
-    fn space_for<const D: usize>(&self, particles: &[Particle<D>]) -> Space<D> {
+    fn space_for<const D: usize>(&self, particles: &Particles<D>) -> Space<D> {
         let boundary = std::array::from_fn(|axis| self.space.boundary[axis]);
         if let Some(size) = self.space.size {
-            return Space { origin: to_vector(self.space.origin), size: to_vector(size), boundary };
+            return Space {
+                origin: Vector::of(self.space.origin),
+                size: Vector::of(size),
+                boundary,
+            };
         }
-        let balls = particles.iter().map(|it| Shape::ball(it.position, it.radius));
+        let balls = particles.all().iter().map(|it| Shape::ball(it.position, it.radius));
         let shapes = balls.chain(self.surroundings.shapes());
         let (origin, far) = Vector::bounds(shapes.flat_map(|shape| <[_; 2]>::from(shape.bounds())));
         let extent: Vector<D> = far - origin;
@@ -86,10 +88,27 @@ impl Bodies {
     }
 }
 
+/// Gives bodies the numbers of a file's rows, from the `first` on.
+fn copy<const D: usize>(file: &Snapshot, first: usize, bodies: &mut [Particle<D>]) {
+    let rows = first..first + bodies.len();
+    let velocities =
+        file.velocities.part(if file.velocities.is_empty() { 0..0 } else { rows.clone() });
+    let (positions, radii) = (file.positions.part(rows.clone()), file.radii.part(rows.clone()));
+    let masses = file.masses.part(rows);
+    for (index, body) in bodies.iter_mut().enumerate() {
+        *body = Particle {
+            position: Vector::of(positions[index]),
+            velocity: velocities.get(index).copied().map_or(Vector::ZERO, Vector::of),
+            radius: radii[index],
+            mass: masses[index],
+        };
+    }
+}
+
 /// The median radius among a few dozen bodies from all through the list.
-fn typical_radius<const D: usize>(particles: &[Particle<D>]) -> f64 {
-    let sample = particles.iter().step_by(particles.len() / 32 + 1);
-    let mut radii: Vec<_> = sample.map(|particle| particle.radius).collect();
+fn typical_radius<const D: usize>(particles: &Particles<D>) -> f64 {
+    let sample = (0..particles.len()).step_by(particles.len() / 32 + 1);
+    let mut radii: Vec<_> = sample.map(|id| particles.all().get(id).radius).collect();
     radii.sort_by(f64::total_cmp);
     radii.get(radii.len() / 2).copied().unwrap_or(0.0)
 }

@@ -1,7 +1,5 @@
 //! The paused bodies in the order of their ids, a part at a time, whichever rank has them.
 
-#![allow(dead_code)]
-
 use std::ops::Range;
 
 use rayon::prelude::*;

@@ -204,7 +204,7 @@ fn answer<M: Model<D>, H, const D: usize>(
     world: World<M, D>,
     log: Log<M::Report, H>,
 ) -> Answer<H, D> {
-    let mut bodies: Vec<_> = world.into_bodies().collect();
+    let mut bodies: Vec<_> = world.bodies().collect();
     bodies.sort_by_key(|body| body.id);
     Answer { events: log.events, flights: bodies.iter().map(|body| body.flight).collect() }
 }

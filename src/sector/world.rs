@@ -223,11 +223,6 @@ impl<'m, M: Model<D>, const D: usize> World<'m, M, D> {
         own.chain(self.followers_bodies())
     }
 
-    /// The same, freeing all else first so as not to add to the peak of memory.
-    pub fn into_bodies(mut self) -> impl Iterator<Item = Body<M::State, D>> + use<M, D> {
-        self.take_bodies().chain(self.followers_bodies())
-    }
-
     /// A body at the last pause. This and the next two are for one rank, and models not of balls.
     pub fn body(&self, id: u32) -> Option<Body<&M::State, D>> {
         self.each_sector().find_map(|sector| sector.own(id))

@@ -7,41 +7,45 @@
 //! file back to a checkpoint.
 
 use std::fs::File;
-use std::io::{self, BufReader, Read, Seek, SeekFrom, Write};
+use std::io::{BufReader, Read, Seek, SeekFrom};
 use std::path::Path;
 
-use serde::{Deserialize, Serialize};
-
 use crate::Error;
+use crate::formats::Spool;
 use crate::formats::text::unreadable;
+use crate::roll::parts;
 
-const MAGIC: u64 = 0x65df_65df_65df_65df;
-const HEADER_BYTES: u64 = 256;
-const ENTRY_BYTES: u64 = 32;
+pub(super) const MAGIC: u64 = 0x65df_65df_65df_65df;
+pub(super) const HEADER_BYTES: u64 = 256;
+pub(super) const ENTRY_BYTES: u64 = 32;
 /// The unit of the list of names, and in version 1 the room for each.
-const NAME_BYTES: u64 = 64;
+pub(super) const NAME_BYTES: u64 = 64;
 const MOST_NAME_BYTES: u64 = 16 << 20;
-const FIRST_CAPACITY: u64 = 128;
 
 /// A type of number, by its code in the index.
 pub(super) trait Element: Copy {
     const CODE: u8;
-    fn append_to(self, bytes: &mut Vec<u8>);
+
+    fn bytes(self) -> impl AsRef<[u8]>;
+
+    fn append_to(self, bytes: &mut Vec<u8>) {
+        bytes.extend(self.bytes().as_ref());
+    }
 }
 
 macro_rules! elements {
     ($($code:literal: $type:ty),*) => {
         $(impl Element for $type {
             const CODE: u8 = $code;
-            fn append_to(self, bytes: &mut Vec<u8>) {
-                bytes.extend(self.to_le_bytes());
+            fn bytes(self) -> impl AsRef<[u8]> {
+                self.to_le_bytes()
             }
         })*
 
         /// The size of the type with this code, and how to read one.
-        fn decoder(code: u8) -> Option<(u64, fn(&[u8]) -> f64)> {
+        fn decoder(code: u8) -> Option<(usize, fn(&[u8]) -> f64)> {
             match code {
-                $($code => Some((size_of::<$type>() as u64, |bytes| {
+                $($code => Some((size_of::<$type>(), |bytes| {
                     <$type>::from_le_bytes(bytes.try_into().expect("one element")) as f64
                 })),)*
                 _ => None,
@@ -140,14 +144,22 @@ impl Archive {
         chunks.find(|chunk| self.names[chunk.name] == name).copied()
     }
 
-    /// The numbers of a chunk, row after row.
-    pub fn numbers(&mut self, chunk: Chunk) -> Result<Vec<f64>, Error> {
+    /// The numbers of a chunk, row after row, in groups of `N`.
+    pub fn numbers<const N: usize>(&mut self, chunk: Chunk) -> Result<Spool<[f64; N]>, Error> {
         let what = format!("{} of frame {}", self.names[chunk.name].escape_debug(), chunk.frame);
         let (size, decode) =
             decoder(chunk.code).ok_or_else(|| self.corrupt(&format!("{what} is not numbers")))?;
-        let length = chunk.rows.saturating_mul(chunk.columns).saturating_mul(size);
-        let bytes = self.bytes(&what, chunk.location, length)?;
-        Ok(bytes.chunks(size as usize).map(decode).collect())
+        let count = chunk.rows.saturating_mul(chunk.columns);
+        self.seek(&what, chunk.location, count.saturating_mul(size as u64))?;
+        let (mut groups, mut bytes) = (Spool::default(), Vec::new());
+        for part in parts(0..count as usize / N) {
+            bytes.resize(part.len() * N * size, 0);
+            self.file.read_exact(&mut bytes).map_err(|cause| unreadable(&self.name, &cause))?;
+            let group =
+                |bytes: &[u8]| std::array::from_fn(|at| decode(&bytes[at * size..][..size]));
+            groups.extend(bytes.chunks(N * size).map(group));
+        }
+        Ok(groups)
     }
 
     pub fn corrupt(&self, fault: &str) -> Error {
@@ -175,95 +187,4 @@ impl Archive {
 /// The text before the first NUL.
 pub(super) fn text(bytes: &[u8]) -> String {
     String::from_utf8_lossy(bytes.split(|&byte| byte == 0).next().unwrap_or_default()).into()
-}
-
-/// The index of a file that is being written. Between calls, the stream stands at its end.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(in crate::formats) struct Index {
-    location: u64,
-    capacity: u64,
-    entries: Vec<[u8; ENTRY_BYTES as usize]>,
-    /// How many of the entries are in the file.
-    stored: usize,
-}
-
-impl Index {
-    /// Begins a file of the `hoomd` schema, version 1.4, whose chunks have these names.
-    pub(super) fn begin(&mut self, out: &mut impl Write, names: &[&str]) -> io::Result<()> {
-        let mut list = names.join("\0").into_bytes();
-        let name_units = list.len() as u64 / NAME_BYTES + 2;
-        list.resize((name_units * NAME_BYTES) as usize, 0);
-        (self.location, self.capacity) = (HEADER_BYTES + list.len() as u64, FIRST_CAPACITY);
-        let mut header = Vec::new();
-        for field in [MAGIC, self.location, self.capacity, HEADER_BYTES, name_units] {
-            field.append_to(&mut header);
-        }
-        // The versions of the schema and of the file layer.
-        [1 << 16 | 4, 2 << 16].into_iter().for_each(|field: u32| field.append_to(&mut header));
-        for (text, end) in [("carom", 112), ("hoomd", HEADER_BYTES)] {
-            header.extend(text.bytes());
-            header.resize(end as usize, 0);
-        }
-        out.write_all(&[header, list].concat())?;
-        self.write_block(out)
-    }
-
-    /// Appends a chunk. Within a frame, they must come in the order of their names' numbers.
-    pub(super) fn append<T: Element>(
-        &mut self,
-        out: &mut (impl Write + Seek),
-        (frame, name): (u64, usize),
-        columns: usize,
-        elements: impl IntoIterator<Item = T>,
-    ) -> io::Result<()> {
-        let mut bytes = Vec::new();
-        elements.into_iter().for_each(|element| element.append_to(&mut bytes));
-        let rows = (bytes.len() / size_of::<T>() / columns) as u64;
-        let mut entry = Vec::new();
-        [frame, rows, out.stream_position()?].iter().for_each(|field| field.append_to(&mut entry));
-        (columns as u32).append_to(&mut entry);
-        (name as u16).append_to(&mut entry);
-        entry.extend([T::CODE, 0]);
-        self.entries.push(entry.try_into().expect("a whole entry"));
-        out.write_all(&bytes)
-    }
-
-    /// Moves the index to the end of the file, unless it has room for so many more `entries`.
-    pub(super) fn reserve(
-        &mut self,
-        out: &mut (impl Write + Seek),
-        entries: usize,
-    ) -> io::Result<()> {
-        if (self.entries.len() + entries) as u64 > self.capacity {
-            (self.location, self.capacity) = (out.seek(SeekFrom::End(0))?, 2 * self.capacity);
-            self.restore(out)?;
-        }
-        Ok(())
-    }
-
-    /// Enters the frame's chunks into the file's index.
-    pub(super) fn end_frame(&mut self, out: &mut (impl Write + Seek)) -> io::Result<()> {
-        out.seek(SeekFrom::Start(self.location + self.stored as u64 * ENTRY_BYTES))?;
-        out.write_all(self.entries[self.stored..].as_flattened())?;
-        self.stored = self.entries.len();
-        out.seek(SeekFrom::End(0)).map(drop)
-    }
-
-    /// Makes this the file's index, whatever frames have been added since.
-    pub fn restore(&self, out: &mut (impl Write + Seek)) -> io::Result<()> {
-        if self.capacity == 0 {
-            return Ok(());
-        }
-        out.seek(SeekFrom::Start(self.location))?;
-        self.write_block(out)?;
-        out.seek(SeekFrom::Start(size_of_val(&MAGIC) as u64))?;
-        out.write_all([self.location, self.capacity].map(u64::to_le_bytes).as_flattened())?;
-        out.seek(SeekFrom::End(0)).map(drop)
-    }
-
-    fn write_block(&self, out: &mut impl Write) -> io::Result<()> {
-        out.write_all(self.entries.as_flattened())?;
-        let free = (self.capacity - self.entries.len() as u64) * ENTRY_BYTES;
-        io::copy(&mut io::repeat(0).take(free), out).map(drop)
-    }
 }

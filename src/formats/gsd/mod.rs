@@ -3,20 +3,21 @@
 //! The schema has single precision and a box about the origin. So every number is also logged as it
 //! is, and read from the log wherever that still rounds to what the schema's own chunk holds.
 
+mod index;
 mod layer;
+mod write;
 
-use std::io::{self, Seek, Write};
 use std::path::Path;
 
-pub(super) use layer::Index;
+pub(super) use index::Index;
 use layer::{Archive, Chunk};
+pub(super) use write::write;
 
+use super::Spool;
 use super::reader::Admit;
-use super::scene::Scene;
 use super::snapshot::{Cell, Snapshot};
 use crate::Error;
 use crate::error::quoted;
-use crate::space::Boundary;
 
 /// The chunks that are used, in the order of [`NAMES`].
 #[derive(Clone, Copy)]
@@ -109,7 +110,7 @@ impl Frames {
         if positions.is_empty() && self.count > 1 {
             return Err(self.archive.corrupt(&format!("frame {frame} has no positions")));
         }
-        positions.resize(self.count as usize, [0.0; 3]);
+        positions.extend((positions.len() < self.count as usize).then_some([0.0; 3]));
         if let Some(logged) = self.setting::<9>(Name::ExactBox)? {
             let [origin, exact, periodic] = [0, 1, 2].map(|row| logged.as_chunks::<3>().0[row]);
             if exact.map(|side| f64::from(side as f32)) == size {
@@ -137,10 +138,10 @@ impl Frames {
             cell: Some(cell),
             positions,
             velocities,
-            masses: masses.into_flattened(),
-            radii: radii.into_flattened(),
-            images: images.into_iter().map(|image| image.map(|count| count as i32)).collect(),
-            ids: self.column(Name::Id)?.into_iter().map(|[id]| (id as u64).min(1 << 53)).collect(),
+            masses: masses.iter().flatten().collect(),
+            radii: radii.iter().flatten().collect(),
+            images: images.iter().map(|image| image.map(|count| count as i32)).collect(),
+            ids: self.column(Name::Id)?.iter().map(|[id]| (id as u64).min(1 << 53)).collect(),
             ..Snapshot::default()
         };
         self.read_types(&mut snapshot)?;
@@ -153,7 +154,7 @@ impl Frames {
                 if (1..=MOST_TYPE_BYTES).contains(&chunk.rows.saturating_mul(chunk.columns)) =>
             {
                 let bytes: Vec<_> =
-                    self.archive.numbers(chunk)?.iter().map(|&it| it as i16 as u8).collect();
+                    self.archive.numbers(chunk)?.iter().map(|[it]| it as i16 as u8).collect();
                 bytes.chunks(chunk.columns as usize).map(layer::text).collect()
             }
             _ => vec![String::from("A")],
@@ -161,7 +162,7 @@ impl Frames {
         let indices = self.column::<1>(Name::TypeId)?;
         for row in 0..snapshot.len() {
             // Some writers give numbers and no names.
-            let index = indices.get(row).map_or(0, |&[index]| index as usize);
+            let index = indices.get(row).map_or(0, |[index]| index as usize);
             match types.get(index) {
                 Some(name) => snapshot.species.push(name, str::to_owned),
                 None => snapshot.species.push(&index.to_string(), str::to_owned),
@@ -181,38 +182,42 @@ impl Frames {
         if chunk.rows.saturating_mul(chunk.columns) != N as u64 {
             return Err(self.misshapen(name));
         }
-        Ok(self.archive.numbers(chunk)?.try_into().ok())
+        Ok(self.archive.numbers(chunk)?.get(0))
     }
 
     /// A value for each body, or none.
-    fn column<const N: usize>(&mut self, name: Name) -> Result<Vec<[f64; N]>, Error> {
+    fn column<const N: usize>(&mut self, name: Name) -> Result<Spool<[f64; N]>, Error> {
         match self.chunk(name) {
             Some(chunk) if (chunk.rows, chunk.columns) == (self.count, N as u64) => {
-                Ok(self.archive.numbers(chunk)?.as_chunks().0.to_vec())
+                self.archive.numbers(chunk)
             }
             // The first frame may have another count, and a log may have outlived its bodies.
             Some(_) if name as usize <= Name::Image as usize => {
                 let own = self.archive.find(self.frame, NAMES[name as usize]);
-                own.map_or(Ok(Vec::new()), |_| Err(self.misshapen(name)))
+                own.map_or(Ok(Spool::default()), |_| Err(self.misshapen(name)))
             }
-            _ => Ok(Vec::new()),
+            _ => Ok(Spool::default()),
         }
     }
 
     /// Replaces each number by the logged one if that `rounds` to it, and else `converts` it.
     fn refine<const N: usize>(
         &mut self,
-        column: &mut [[f64; N]],
+        column: &mut Spool<[f64; N]>,
         logged: Name,
         round: impl Fn(f64, usize) -> f32,
         convert: impl Fn(f64, usize) -> f64,
     ) -> Result<(), Error> {
         let logged = self.column::<N>(logged)?;
-        for (at, number) in column.as_flattened_mut().iter_mut().enumerate() {
-            let agrees = |&&exact: &&f64| f64::from(round(exact, at % N)) == *number;
-            let exact = logged.as_flattened().get(at).filter(agrees);
-            *number = exact.copied().unwrap_or_else(|| convert(*number, at % N));
-        }
+        let refined = |(row, numbers): (usize, [f64; N])| {
+            let logged = logged.get(row);
+            std::array::from_fn(|axis| {
+                let agrees = |&exact: &f64| f64::from(round(exact, axis)) == numbers[axis];
+                let exact = logged.map(|logged| logged[axis]).filter(agrees);
+                exact.unwrap_or_else(|| convert(numbers[axis], axis))
+            })
+        };
+        *column = column.iter().enumerate().map(refined).collect();
         Ok(())
     }
 
@@ -220,62 +225,4 @@ impl Frames {
         let (name, frame) = (NAMES[name as usize], self.frame);
         self.archive.corrupt(&format!("{name} of frame {frame} has the wrong shape"))
     }
-}
-
-/// Appends a frame, whose number stands for the time step. Only the first says what the bodies are.
-pub(super) fn write<const D: usize>(
-    out: &mut (impl Write + Seek),
-    index: &mut Index,
-    scene: &Scene<D>,
-    number: u64,
-) -> io::Result<()> {
-    let first = number == 0;
-    let [origin, size] = scene.tight_box();
-    let key = |name: Name| (number, name as usize);
-    let (particles, rows) = (scene.particles, || scene.rows());
-    if first {
-        index.begin(out, &NAMES)?;
-    }
-    index.reserve(out, NAMES.len())?;
-    index.append(out, key(Name::Step), 1, [number])?;
-    index.append(out, key(Name::Dimensions), 1, [D as u8])?;
-    index.append(out, key(Name::Box), 1, size.into_iter().chain([0.0; 3]).map(|x| x as f32))?;
-    index.append(out, key(Name::Count), 1, [particles.len() as u32])?;
-    if first {
-        let (kinds, indices) = scene.kinds(false);
-        let names = kinds.iter().map(|kind| if kind.name.is_empty() { "body" } else { kind.name });
-        let width = names.clone().map(str::len).max().unwrap_or(0) + 1;
-        let padded = names.flat_map(|name| name.bytes().chain(std::iter::repeat(0)).take(width));
-        index.append(out, key(Name::Types), width, padded.map(u8::cast_signed))?;
-        index.append(out, key(Name::TypeId), 1, indices)?;
-        index.append(out, key(Name::Mass), 1, particles.iter().map(|p| p.mass as f32))?;
-        index.append(
-            out,
-            key(Name::Diameter),
-            1,
-            particles.iter().map(|p| (2.0 * p.radius) as f32),
-        )?;
-    }
-    let centre = |x: [f64; 3]| [0, 1, 2].map(|axis| centred(x[axis], origin[axis], size[axis]));
-    index.append(out, key(Name::Position), 3, rows().flat_map(|row| centre(row.position)))?;
-    index.append(
-        out,
-        key(Name::Velocity),
-        3,
-        rows().flat_map(|row| row.velocity.map(|v| v as f32)),
-    )?;
-    if scene.images.is_some() {
-        index.append(out, key(Name::Image), 3, rows().filter_map(|row| row.image).flatten())?;
-    }
-    index.append(out, key(Name::Time), 1, [scene.time])?;
-    let periodic = |axis| f64::from(scene.space.boundary.get(axis) == Some(&Boundary::Periodic));
-    index.append(out, key(Name::ExactBox), 3, [origin, size, [0, 1, 2].map(periodic)].concat())?;
-    if first {
-        index.append(out, key(Name::Id), 1, rows().map(|row| row.tags.id))?;
-        index.append(out, key(Name::ExactMass), 1, particles.iter().map(|p| p.mass))?;
-        index.append(out, key(Name::ExactRadius), 1, particles.iter().map(|p| p.radius))?;
-    }
-    index.append(out, key(Name::ExactPosition), 3, rows().flat_map(|row| row.position))?;
-    index.append(out, key(Name::ExactVelocity), 3, rows().flat_map(|row| row.velocity))?;
-    index.end_frame(out)
 }

@@ -139,12 +139,12 @@ pub(in crate::formats) fn write<const D: usize>(
     scene: &Scene<D>,
     number: u64,
 ) -> io::Result<()> {
-    let ((kinds, indices), offset) = (scene.kinds(false), id_offset(scene));
+    let (kinds, offset) = (scene.kinds(false), id_offset(scene));
     let is_element = |name| ELEMENTS.split(' ').any(|element| element == name);
-    let elements = kinds.iter().all(|kind| kind.from_file && is_element(kind.name));
+    let elements = kinds.list.iter().all(|kind| kind.from_file && is_element(kind.name));
     let mut line = Line::default();
     writeln!(out, "ITEM: TIME\n{}", zmij::Buffer::new().format(scene.time))?;
-    writeln!(out, "ITEM: TIMESTEP\n{number}\nITEM: NUMBER OF ATOMS\n{}", indices.len())?;
+    writeln!(out, "ITEM: TIMESTEP\n{number}\nITEM: NUMBER OF ATOMS\n{}", scene.particles.len())?;
     let letters = boundary_letters(scene).map(|letter| letter.repeat(2));
     writeln!(out, "ITEM: BOX BOUNDS {}", letters.join(" "))?;
     bounds(scene).iter().try_for_each(|faces| line.floats(faces).end(out))?;
@@ -154,8 +154,8 @@ pub(in crate::formats) fn write<const D: usize>(
         if scene.images.is_some() { " ix iy iz" } else { "" },
         if elements { " element" } else { "" },
     )?;
-    for (row, index) in scene.rows().zip(indices) {
-        let kind = kinds[index as usize];
+    for row in scene.rows() {
+        let kind = kinds.of(&row);
         line.integers(&[row.tags.id + offset, kind.number.into()]);
         line.floats(&row.position).floats(&row.velocity).floats(&[row.radius, row.mass]);
         line.integers(row.image.as_slice().as_flattened());

@@ -36,5 +36,5 @@ fn periodic_axes(words: &[&str]) -> Option<[bool; 3]> {
 
 /// What is added to every id, since LAMMPS counts from 1.
 fn id_offset<const D: usize>(scene: &Scene<D>) -> u64 {
-    scene.rows().next().map_or(0, |row| u64::from(row.tags.id == 0))
+    u64::from((scene.tags)(0).id == 0)
 }

@@ -131,8 +131,14 @@ impl<const D: usize> Case<D> {
     }
 
     fn start(&self) -> (Agents<D>, Vec<Body<Agent<D>, D>>) {
-        let collisions =
-            Collisions::among(Default::default(), self.space, &self.particles, [1.0; 2], None, 0.0);
+        let collisions = Collisions::among(
+            Default::default(),
+            self.space,
+            self.particles.clone(),
+            [1.0; 2],
+            None,
+            0.0,
+        );
         let roles = Roles::new(self.roles.clone(), Environment::default());
         let model = Agents::new(collisions, self.space, 1, roles);
         let bodies = (0..).zip(&self.particles).map(|(id, it)| model.body(id, it)).collect();

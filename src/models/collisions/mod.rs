@@ -86,24 +86,25 @@ impl<const D: usize> Collisions<D> {
     pub fn among(
         surroundings: Surroundings<D>,
         space: Space<D>,
-        particles: &[Particle<D>],
+        particles: impl IntoIterator<Item = Particle<D>>,
         restitution: [f64; 2],
         contact_time: Option<f64>,
         measure_from: f64,
     ) -> Self {
         let (mut smallest, mut largest, mut heaviest) = (f64::INFINITY, 0.0f64, 0.0f64);
         let (mut fastest_squared, mut farthest, mut twice_energy) = (0.0f64, 0.0f64, 0.0);
+        let (mut lightest, mut count) = (f64::INFINITY, 0);
         for Particle { position, velocity, radius, mass } in particles {
-            smallest = if *radius > 0.0 { smallest.min(*radius) } else { smallest };
-            (largest, heaviest) = (largest.max(*radius), heaviest.max(*mass));
+            (lightest, count) = (lightest.min(mass), count + 1);
+            smallest = if radius > 0.0 { smallest.min(radius) } else { smallest };
+            (largest, heaviest) = (largest.max(radius), heaviest.max(mass));
             fastest_squared = fastest_squared.max(velocity.norm_squared());
             farthest = position.0.iter().fold(farthest, |far, x| far.max(x.abs()));
             twice_energy += mass * velocity.norm_squared();
         }
         if let Some(temperature) = surroundings.hottest() {
-            let lightest = particles.iter().map(|it| it.mass).fold(f64::INFINITY, f64::min);
             fastest_squared = fastest_squared.max(temperature / lightest);
-            twice_energy += HEADROOM * temperature * (D * particles.len()) as f64;
+            twice_energy += HEADROOM * temperature * (D * count) as f64;
         }
         let corners = surroundings.scenery.iter().flat_map(|scenery| scenery.corners());
         let corners = corners.map(|corner| corner.max(space.origin).min(space.origin + space.size));
@@ -128,7 +129,7 @@ impl<const D: usize> Collisions<D> {
                     .map(|axis| space.origin[axis].abs().max(space.size[axis] / 2.0))
                     .fold(0.0, f64::max),
             fastest: fastest_squared.sqrt(),
-            streak_limit: Key::depth_limit(particles.len()),
+            streak_limit: Key::depth_limit(count),
             // No impulse exceeds twice the momentum of the heaviest body with all the energy.
             virial: Virial::new(
                 measure_from,
@@ -169,6 +170,7 @@ impl<const D: usize> Collisions<D> {
     }
 
     /// What a body is at `time`.
+    #[cfg(test)]
     pub fn particle(&self, body: &Body<Ball, D>, time: f64) -> Particle<D> {
         let Flight { origin: position, velocity, radius, .. } =
             body.flight.restarted(time, &self.space);

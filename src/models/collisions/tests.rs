@@ -107,8 +107,14 @@ impl<const D: usize> Case<D> {
     }
 
     fn of(seed: u64, space: Space<D>, particles: &[Particle<D>], restitution: [f64; 2]) -> Self {
-        let model =
-            Collisions::among(Default::default(), space, particles, restitution, Some(1e-3), 0.0);
+        let model = Collisions::among(
+            Default::default(),
+            space,
+            particles.to_vec(),
+            restitution,
+            Some(1e-3),
+            0.0,
+        );
         let start =
             (0..).zip(particles).map(|(id, particle)| Collisions::body(id, particle)).collect();
         Self { seed, model, start }
@@ -162,7 +168,7 @@ impl<const D: usize> Case<D> {
 }
 
 fn answer<const D: usize>(world: World<Collisions<D>, D>, log: Log) -> Answer<D> {
-    let mut bodies: Vec<_> = world.into_bodies().collect();
+    let mut bodies: Vec<_> = world.bodies().collect();
     bodies.sort_by_key(|body| body.id);
     Answer { events: log.events, bodies }
 }

@@ -3,7 +3,7 @@
 //! Hard bodies cannot be as dense as a narrow spread asks. A body that keeps finding its place
 //! taken draws from a wider and wider distribution, so a crowded cluster fills from its middle.
 
-use super::{margin, to_vector};
+use super::margin;
 use crate::error::figure;
 use crate::models::Attractor;
 use crate::random::{Purpose, Random, Stream, normal_pair, signed_unit};
@@ -29,7 +29,7 @@ pub(in crate::scenario) fn attractors<const D: usize>(
         let settings = group.clusters().filter(|it| it.attracts && !ids.is_empty())?;
         let Clusters { centres, spread } = Clusters::new(settings, space, seed, index);
         let bodies = ids.start as u32..ids.end as u32;
-        Some(Attractor { bodies, centres, spread, drift: to_vector(group.drift) })
+        Some(Attractor { bodies, centres, spread, drift: Vector::of(group.drift) })
     });
     of_groups.collect()
 }
@@ -46,7 +46,7 @@ impl<const D: usize> Clusters<D> {
         let spread = settings.spread.unwrap_or(SPREAD * shortest);
         let middle = space.origin + space.size * 0.5;
         let centre = |index: usize| match settings.centre {
-            Some(centre) if index == 0 => to_vector(centre),
+            Some(centre) if index == 0 => Vector::of(centre),
             _ if settings.count == 1 => middle,
             _ => {
                 let mut random = Random::of(seed, Purpose::Cluster, [group as u64, index as u64]);

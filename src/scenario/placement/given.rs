@@ -1,15 +1,12 @@
 //! Checks on the bodies whose positions the user gave, in the scenario or in a file.
 
-use std::ops::{ControlFlow, Range};
-
-use super::grid::{Grid, Neighbour};
-use super::{AXES, Room};
+use super::{AXES, Room, overlaps};
 use crate::Error;
 use crate::error::figure;
 use crate::scenario::labels::Labels;
 use crate::scenario::limits::{RESOLUTION, TOUCHING};
 use crate::scenario::settings::Bodies;
-use crate::space::{Boundary, Particle, Space};
+use crate::space::{Boundary, Particle, Space, Vector};
 
 /// Wraps the placed bodies into the box, and refuses any that leaves it or overlaps another.
 pub(super) fn check<const D: usize>(
@@ -17,18 +14,20 @@ pub(super) fn check<const D: usize>(
     labels: &Labels,
     room: &mut Room<D>,
 ) -> Result<(), Error> {
-    for id in room.placed.iter().flat_map(Range::clone) {
-        fit(&room.space, &mut room.particles[id]).map_err(|(fault, help)| {
+    let space = room.space;
+    for (id, body) in room.placed() {
+        check_fit(&space, &body).map_err(|(fault, help)| {
             let body = labels.describe(id as u32);
             Error::input(format!("body {body} {fault}")).at(place_of(bodies, id)).mend(help)
         })?;
     }
-    let Some((one, other)) = first_overlap(room) else { return Ok(()) };
-    let (first, second) = (one.min(other.id), one.max(other.id));
-    let contact = room.particles[first].radius + room.particles[second].radius;
-    let depth = contact - other.distance;
-    let wrapped =
-        (room.particles[first].position - room.particles[second].position).norm() > contact;
+    for ids in room.placed.clone() {
+        room.particles.edit_each(ids, move |body| body.position = inside(&space, body.position));
+    }
+    let Some([one, other]) = overlaps::first(room) else { return Ok(()) };
+    let (first, second) = (one.id.min(other.id), one.id.max(other.id));
+    let (contact, apart) = (one.radius + other.radius, other.position - one.position);
+    let (depth, wrapped) = (contact - space.nearest_image(apart).norm(), apart.norm() > contact);
     Err(Error::input(format!(
         "bodies {} and {} overlap by {} ({}% of their contact distance){}",
         labels.describe(first as u32),
@@ -45,10 +44,18 @@ pub(super) fn check<const D: usize>(
     )))
 }
 
-/// Brings one body into the box, or says what is wrong with it and how to mend that.
-fn fit<const D: usize>(space: &Space<D>, body: &mut Particle<D>) -> Result<(), (String, String)> {
-    let (given, radius) = (body.position, body.radius);
-    body.position = space.wrap(given);
+/// A position brought into the box: round a period, or back from just beyond a wall.
+fn inside<const D: usize>(space: &Space<D>, given: Vector<D>) -> Vector<D> {
+    let (wrapped, far) = (space.wrap(given), space.origin + space.size);
+    Vector::from_fn(|axis| match space.boundary[axis] {
+        Boundary::Walls => given[axis].clamp(space.origin[axis], far[axis]),
+        _ => wrapped[axis],
+    })
+}
+
+/// Says what keeps a body from being brought into the box, and how to mend that.
+fn check_fit<const D: usize>(space: &Space<D>, body: &Particle<D>) -> Result<(), (String, String)> {
+    let (given, radius, fitted) = (body.position, body.radius, inside(space, body.position));
     for (axis, name) in AXES.into_iter().enumerate().take(D) {
         let (low, side) = (space.origin[axis], space.size[axis]);
         let (x, high) = (given[axis], low + side);
@@ -79,9 +86,8 @@ fn fit<const D: usize>(space: &Space<D>, body: &mut Particle<D>) -> Result<(), (
                     ),
                 ));
             }
-            body.position[axis] = x.clamp(low, high);
         }
-        let scale = if body.position[axis] == x { x.abs() } else { x.abs().max(farthest_face) };
+        let scale = if fitted[axis] == x { x.abs() } else { x.abs().max(farthest_face) };
         if radius > 0.0 && radius < RESOLUTION * scale {
             let (radius, scale) = (figure(radius), figure(scale));
             return Err((
@@ -91,27 +97,6 @@ fn fit<const D: usize>(space: &Space<D>, body: &mut Particle<D>) -> Result<(), (
         }
     }
     Ok(())
-}
-
-/// Stopping at the first overlap keeps every cell of the grid sparse, whatever the input.
-fn first_overlap<const D: usize>(room: &Room<D>) -> Option<(usize, Neighbour)> {
-    let ids = room.solid_bodies();
-    let mut grid = Grid::new(room.space, ids.len());
-    for id in ids {
-        let body = &room.particles[id];
-        let found = grid.search(body.position, body.radius, |other| {
-            let contact = body.radius + room.particles[other.id].radius;
-            if other.distance < contact * (1.0 - TOUCHING) {
-                return ControlFlow::Break(other);
-            }
-            ControlFlow::Continue(())
-        });
-        if let ControlFlow::Break(other) = found {
-            return Some((id, other));
-        }
-        grid.insert(id, body);
-    }
-    None
 }
 
 /// Where the user gave a body's position.

@@ -4,6 +4,7 @@
 //! huge body coarsens nothing. Cells are hashed, so that empty space costs nothing.
 
 use std::array::from_fn;
+use std::cmp::Ordering;
 use std::ops::ControlFlow;
 
 use crate::space::{Boundary, Particle, Space, Vector};
@@ -38,6 +39,25 @@ struct Entry<const D: usize> {
     next: u32,
 }
 
+/// A body that is not a point.
+#[derive(Clone, Copy)]
+pub(super) struct Solid<const D: usize> {
+    pub id: usize,
+    pub position: Vector<D>,
+    pub radius: f64,
+}
+
+impl<const D: usize> Solid<D> {
+    pub fn of(id: usize, &Particle { position, radius, .. }: &Particle<D>) -> Self {
+        Self { id, position, radius }
+    }
+
+    /// Largest first, and then by number.
+    pub fn order(&self, other: &Self) -> Ordering {
+        other.radius.total_cmp(&self.radius).then(self.id.cmp(&other.id))
+    }
+}
+
 /// A body found near another.
 #[derive(Clone, Copy)]
 pub(super) struct Neighbour {
@@ -56,8 +76,7 @@ impl<const D: usize> Grid<D> {
         self.entries.is_empty()
     }
 
-    /// Adds a body that is not a point.
-    pub fn insert(&mut self, id: usize, &Particle { position, radius, .. }: &Particle<D>) {
+    pub fn insert(&mut self, Solid { id, position, radius }: Solid<D>) {
         let suits = |level: &Level<D>| radius <= level.radius && 2.0 * radius > level.radius;
         let index = self.levels.iter().position(suits).unwrap_or_else(|| {
             self.levels.push(Level::new(&self.space, radius));

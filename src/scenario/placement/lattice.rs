@@ -31,20 +31,28 @@ pub(super) struct Lattice<const D: usize> {
 }
 
 impl Pattern {
-    fn holds<const D: usize>(self, indices: [usize; D]) -> bool {
-        match self {
-            Self::FaceCentred => indices.iter().sum::<usize>() % 2 == 0,
-            Self::BodyCentred => indices.iter().all(|index| index % 2 == indices[0] % 2),
-            Self::Simple => true,
-        }
-    }
-
     fn sites<const D: usize>(self, planes: [usize; D]) -> usize {
         let product = |each: fn(usize) -> usize| planes.into_iter().map(each).product::<usize>();
         match self {
             Self::FaceCentred => product(|all| all).div_ceil(2),
             Self::BodyCentred => product(|all| all.div_ceil(2)) + product(|all| all / 2),
             Self::Simple => product(|all| all),
+        }
+    }
+
+    /// The sites in an even and in an odd layer across the axis that follows these `planes`. The
+    /// layers lie at `outer` along the later axes.
+    fn layers(self, planes: &[usize], outer: &[usize]) -> [usize; 2] {
+        let product = |each: fn(usize) -> usize| planes.iter().copied().map(each).product();
+        let all: usize = product(|all| all);
+        match self {
+            Self::FaceCentred if outer.iter().sum::<usize>() % 2 == 0 => [all.div_ceil(2), all / 2],
+            Self::FaceCentred => [all / 2, all.div_ceil(2)],
+            Self::BodyCentred => {
+                let [even, odd] = [product(|all| all.div_ceil(2)), product(|all| all / 2)];
+                outer.first().map_or([even, odd], |index| [[even, 0], [0, odd]][index % 2])
+            }
+            Self::Simple => [all; 2],
         }
     }
 }
@@ -142,28 +150,25 @@ impl<const D: usize> Lattice<D> {
         square.sqrt()
     }
 
-    /// The sites row by row, so that neighbours in the list are neighbours in space.
-    pub fn sites(&self) -> impl Iterator<Item = Vector<D>> + use<D> {
+    /// Gives the site of each number. They go row by row, so that neighbours in the list are
+    /// neighbours in space.
+    pub fn locator(&self) -> impl Fn(usize) -> Vector<D> + Copy + use<D> {
         let Self { pattern, planes, .. } = *self;
         let pitch: [f64; D] = from_fn(|axis| self.pitch(axis));
         let first: [f64; D] = from_fn(|axis| {
             let inset = 0.5 * (self.space.size[axis] - pitch[axis] * (planes[axis] - 1) as f64);
             self.space.origin[axis] + inset
         });
-        let crossings = std::iter::successors(Some([0; D]), move |&indices: &[usize; D]| {
-            let mut next = indices;
-            for axis in 0..D {
-                next[axis] += 1;
-                if next[axis] < planes[axis] {
-                    return Some(next);
-                }
-                next[axis] = 0;
+        move |mut number| {
+            let mut at = [0; D];
+            for axis in (0..D).rev() {
+                let [even, odd] = pattern.layers(&planes[..axis], &at[axis + 1..]);
+                let (pairs, rest) = (number / (even + odd), number % (even + odd));
+                (at[axis], number) =
+                    if rest < even { (2 * pairs, rest) } else { (2 * pairs + 1, rest - even) };
             }
-            None
-        });
-        crossings
-            .filter(move |&indices| pattern.holds(indices))
-            .map(move |at| Vector::from_fn(|axis| first[axis] + pitch[axis] * at[axis] as f64))
+            Vector::from_fn(|axis| first[axis] + pitch[axis] * at[axis] as f64)
+        }
     }
 
     /// The distance between planes.
@@ -178,5 +183,31 @@ impl<const D: usize> Lattice<D> {
 
     fn is_periodic(&self, axis: usize) -> bool {
         self.space.boundary[axis] == Boundary::Periodic
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sites_are_numbered_as_a_walk_over_every_crossing_meets_them() {
+        for planes in (0..125).map(|all| [all % 5 + 1, all / 5 % 5 + 1, all / 25 + 1]) {
+            let size = Vector(planes.map(|planes| planes as f64));
+            let space =
+                Space { origin: Vector([-0.5; 3]), size, boundary: [Boundary::Periodic; 3] };
+            for pattern in [Pattern::FaceCentred, Pattern::BodyCentred, Pattern::Simple] {
+                let [a, b, c] = planes;
+                let crossings = (0..a * b * c).map(|all| [all % a, all / a % b, all / (a * b)]);
+                let sites = crossings.filter(|[x, y, z]| match pattern {
+                    Pattern::FaceCentred => (x + y + z) % 2 == 0,
+                    Pattern::BodyCentred => x % 2 == y % 2 && y % 2 == z % 2,
+                    Pattern::Simple => true,
+                });
+                let lattice = Lattice { space, pattern, planes, margin: 0.0 };
+                let found = (0..lattice.len()).map(lattice.locator());
+                assert!(found.eq(sites.map(|at| Vector(at.map(|it| it as f64)))), "{lattice:?}");
+            }
+        }
     }
 }

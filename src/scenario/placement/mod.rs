@@ -13,10 +13,14 @@ mod lattice;
 #[cfg(test)]
 mod mutations;
 mod obstacles;
+mod overlaps;
 mod packing;
+mod particles;
 mod random;
 mod relax;
 mod sites;
+#[cfg(test)]
+mod streamed;
 #[cfg(test)]
 mod tests;
 mod velocities;
@@ -24,17 +28,16 @@ mod velocities;
 use std::ops::Range;
 
 pub(super) use clusters::attractors;
-use grid::Grid;
+use grid::{Grid, Solid};
+pub(super) use particles::Particles;
 pub(super) use velocities::draw_velocities;
 
 use super::document::Place;
-use super::settings::{Bodies, Members, Placement, Triple};
+use super::settings::{Bodies, Members, Placement};
 use super::start::Start;
 use crate::Error;
-use crate::space::{Boundary, Particle, Scenery, Space, Vector};
+use crate::space::{Boundary, Particle, Scenery, Space};
 
-/// Bodies in one parallel task. Sums are taken by chunk, so changing it changes every result.
-pub(super) const CHUNK: usize = 4096;
 const AXES: [char; 3] = ['x', 'y', 'z'];
 
 /// The bodies of one group that are still to be placed.
@@ -53,13 +56,9 @@ struct Room<'a, const D: usize> {
     space: Space<D>,
     scenery: Option<&'a Scenery<D>>,
     seed: u64,
-    particles: &'a mut [Particle<D>],
+    particles: &'a mut Particles<D>,
     /// The bodies that have their positions.
     placed: Vec<Range<usize>>,
-}
-
-pub(super) fn to_vector<const D: usize>(triple: Triple) -> Vector<D> {
-    Vector::from_fn(|axis| triple[axis])
 }
 
 /// Checks the positions that are given, and finds the others.
@@ -102,22 +101,28 @@ pub(super) fn arrange<const D: usize>(
 }
 
 impl<const D: usize> Room<'_, D> {
-    /// The placed bodies that others can overlap, largest first, as a [`Grid`] wants them.
-    fn solid_bodies(&self) -> Vec<usize> {
-        let radius = |id: usize| self.particles[id].radius;
-        let placed = self.placed.iter().flat_map(Range::clone);
-        let mut ids: Vec<usize> = placed.filter(|&id| radius(id) > 0.0).collect();
-        ids.sort_by(|&a, &b| radius(b).total_cmp(&radius(a)));
-        ids
+    /// The bodies that have their positions, each with its number.
+    fn placed(&self) -> impl Iterator<Item = (usize, Particle<D>)> {
+        self.placed.iter().flat_map(|ids| ids.clone().zip(self.particles.all().range(ids.clone())))
+    }
+
+    /// Those of them that others can overlap.
+    fn solids(&self) -> impl Iterator<Item = Solid<D>> {
+        self.placed().map(|(id, body)| Solid::of(id, &body)).filter(|solid| solid.radius > 0.0)
+    }
+
+    /// The same, largest first, as a [`Grid`] wants them.
+    fn largest_first(&self) -> Vec<Solid<D>> {
+        let mut solids: Vec<_> = self.solids().collect();
+        solids.sort_by(|a, b| b.radius.total_cmp(&a.radius));
+        solids
     }
 
     /// A grid of the placed bodies, with room for `more`.
     fn grid(&self, more: usize) -> Grid<D> {
-        let ids = self.solid_bodies();
-        let mut grid = Grid::new(self.space, ids.len() + more);
-        for id in ids {
-            grid.insert(id, &self.particles[id]);
-        }
+        let solids = self.largest_first();
+        let mut grid = Grid::new(self.space, solids.len() + more);
+        solids.into_iter().for_each(|solid| grid.insert(solid));
         grid
     }
 }

@@ -47,7 +47,7 @@ fn mutated(text: &str, random: &mut Stream) -> Vec<u8> {
 }
 
 fn place<const D: usize>(bodies: &Bodies) -> Result<(), Error> {
-    for body in bodies.place::<D>(1)?.particles {
+    for body in bodies.place::<D>(1)?.particles.all().iter() {
         assert!((body.position.norm() + body.velocity.norm()).is_finite(), "{body:?}");
     }
     Ok(())

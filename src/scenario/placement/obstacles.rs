@@ -1,7 +1,5 @@
 //! Keeping bodies out of obstacles.
 
-use std::ops::Range;
-
 use super::given::place_of;
 use super::{Batch, Room};
 use crate::Error;
@@ -25,8 +23,8 @@ pub(super) fn check<const D: usize>(
     room: &Room<D>,
 ) -> Result<(), Error> {
     let Some(scenery) = room.scenery else { return Ok(()) };
-    for id in room.placed.iter().flat_map(Range::clone) {
-        let (Particle { position, radius, .. }, mut clash) = (room.particles[id], None);
+    for (id, Particle { position, radius, .. }) in room.placed() {
+        let mut clash = None;
         scenery.near(position, radius, |obstacle, shape| {
             let depth = radius - shape.distance(position);
             if depth > 2.0 * radius * TOUCHING + RESOLUTION * shape.scale() {

@@ -1,7 +1,6 @@
 //! Refusing groups that no arrangement could hold, before any effort is spent on them.
 
 use std::f64::consts::PI;
-use std::ops::Range;
 
 use super::{AXES, Batch, Room, margin};
 use crate::Error;
@@ -16,6 +15,9 @@ pub(super) fn check<const D: usize>(
     batches: &[Batch],
     size_place: &Place,
 ) -> Result<(), Error> {
+    if batches.is_empty() {
+        return Ok(());
+    }
     // Equal balls pack no closer than hexagonally, or than face-centred cubic.
     let close_packing = if D == 2 { PI / 12f64.sqrt() } else { PI / 18f64.sqrt() };
     let of_equals = batches.chunk_by(|a, b| a.radius == b.radius);
@@ -25,7 +27,7 @@ pub(super) fn check<const D: usize>(
         [(densest, close_packing, "equal bodies"), (total, 1.0, "bodies")]
     {
         // Within the digits shown, it is left to placement to say that there is no gap.
-        if packing > limit * (1.0 + 1e-6) && !batches.is_empty() {
+        if packing > limit * (1.0 + 1e-6) {
             let (packing, limit) = (figure(packing), figure(limit));
             return Err(Error::input(format!(
                 "a packing fraction of {packing} is impossible: {bodies} cannot fill more than {limit}"
@@ -48,8 +50,7 @@ pub(super) fn placed_fraction<const D: usize>(room: &Room<D>) -> f64 {
     if room.space.has(Boundary::Open) {
         return 0.0;
     }
-    let ids = room.placed.iter().flat_map(Range::clone);
-    ids.map(|id| ball_volume::<D>(room.particles[id].radius)).sum::<f64>() / room.space.volume()
+    room.placed().map(|(_, body)| ball_volume::<D>(body.radius)).sum::<f64>() / room.space.volume()
 }
 
 fn check_size<const D: usize>(space: &Space<D>, batch: &Batch) -> Result<(), Error> {

@@ -4,6 +4,7 @@
 use rand::RngExt;
 
 use super::clusters::Clusters;
+use super::grid::Solid;
 use super::{Batch, Room, count, margin, obstacles, packing};
 use crate::Error;
 use crate::error::figure;
@@ -36,6 +37,7 @@ pub(super) fn place<const D: usize>(
             return Err(refusal(room, batches, &equal[0], "cannot finish"));
         }
     }
+    room.particles.hold();
     let mut grid = room.grid(count(batches));
     for batch in batches {
         let clusters = match &batch.placement {
@@ -66,7 +68,7 @@ pub(super) fn place<const D: usize>(
                 }
             };
             if batch.radius > 0.0 {
-                grid.insert(id, &room.particles[id]);
+                grid.insert(Solid::of(id, &room.particles[id]));
             }
         }
         let members = &room.particles[batch.ids.clone()];

@@ -5,7 +5,7 @@
 
 use std::ops::{ControlFlow, Range};
 
-use super::grid::Grid;
+use super::grid::{Grid, Solid};
 use super::{Batch, Room, margin, obstacles};
 use crate::space::{Boundary, Vector};
 
@@ -28,11 +28,11 @@ pub(super) fn separate<const D: usize>(
     fixed: &[Range<usize>],
     batches: &[Batch],
 ) -> bool {
-    let mut movable = vec![true; room.particles.len()];
+    let mut movable = vec![true; room.particles.all().len()];
     for ids in fixed {
         movable[ids.clone()].fill(false);
     }
-    let solid = room.solid_bodies();
+    let solid: Vec<_> = room.largest_first().iter().map(|solid| solid.id).collect();
     let (mut to_beat, mut rounds_left) = (f64::INFINITY, PATIENCE);
     while rounds_left > 0 {
         confine(room, batches);
@@ -72,7 +72,7 @@ fn close_pairs<const D: usize>(room: &Room<D>, solid: &[usize], movable: &[bool]
             }
             ControlFlow::Continue(())
         });
-        grid.insert(id, body);
+        grid.insert(Solid::of(id, body));
     }
     pairs
 }

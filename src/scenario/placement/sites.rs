@@ -11,7 +11,9 @@ use super::lattice::Lattice;
 use super::{Batch, Room, count, obstacles, packing, relax};
 use crate::Error;
 use crate::error::figure;
+use crate::formats::Spool;
 use crate::random::{Purpose, signed_unit, stream};
+use crate::roll::Roll;
 use crate::scenario::limits::TOUCHING;
 use crate::space::Vector;
 
@@ -81,7 +83,7 @@ fn share_a_lattice<const D: usize>(room: &mut Room<D>, batches: &[Batch]) -> boo
     // Points overlap nothing, so nothing blocks them.
     let grid = if radius > 0.0 { room.grid(0) } else { Grid::new(room.space, 0) };
     let found = free_sites(room, &grid, bodies, radius, MOST_SITES_EACH);
-    found.map(|(lattice, free)| deal(room, batches, &lattice, &free)).is_some()
+    found.map(|(lattice, free)| deal(room, batches, &lattice, free.as_deref())).is_some()
 }
 
 /// Spreads the batches evenly with their centres outside the placed bodies. Overlaps remain.
@@ -90,7 +92,8 @@ fn start_in_gaps<const D: usize>(room: &mut Room<D>, batches: &[Batch]) -> bool 
     let Some((lattice, free)) = free_sites(room, &grid, count(batches), 0.0, MOST_GAPS_EACH) else {
         return false;
     };
-    deal(room, batches, &lattice, &free);
+    deal(room, batches, &lattice, free.as_deref());
+    room.particles.hold();
     // Bodies in exact rows could only push each other along them.
     for id in batches.iter().flat_map(|batch| batch.ids.clone()) {
         let (mut stream, body) = (stream(room.seed, Purpose::Jitter, id), &mut room.particles[id]);
@@ -101,14 +104,14 @@ fn start_in_gaps<const D: usize>(room: &mut Room<D>, batches: &[Batch]) -> bool 
 }
 
 /// A lattice with a gap between bodies of this radius and a free site for each, and which of its
-/// sites are free.
+/// sites are free unless all are.
 fn free_sites<const D: usize>(
     room: &Room<D>,
     grid: &Grid<D>,
     bodies: usize,
     radius: f64,
     most_sites_each: usize,
-) -> Option<(Lattice<D>, Vec<bool>)> {
+) -> Option<(Lattice<D>, Option<Vec<bool>>)> {
     let most_sites_each = most_sites_each * room.scenery.map_or(1, |_| AMONG_OBSTACLES);
     let clearance = radius * (1.0 + TOUCHING);
     // The number of sites to ask for lies in this range, which shrinks with each try.
@@ -122,15 +125,15 @@ fn free_sites<const D: usize>(
             continue;
         }
         if grid.is_empty() && room.scenery.is_none() {
-            return Some((lattice, vec![true; lattice.len()]));
+            return Some((lattice, None));
         }
-        let free: Vec<bool> = lattice
-            .sites()
+        let free: Vec<bool> = (0..lattice.len())
+            .map(lattice.locator())
             .map(|site| grid.is_free(site, clearance) && room.is_clear(site, clearance))
             .collect();
         let found = free.iter().filter(|&&free| free).count();
         if found >= bodies {
-            return Some((lattice, free));
+            return Some((lattice, Some(free)));
         }
         least = lattice.len() + 1;
         let in_proportion = lattice.len() as f64 * bodies as f64 / found.max(1) as f64;
@@ -145,26 +148,44 @@ fn deal<const D: usize>(
     room: &mut Room<D>,
     batches: &[Batch],
     lattice: &Lattice<D>,
-    free: &[bool],
+    free: Option<&[bool]>,
 ) {
-    const VACANT: u32 = u32::MAX;
-    let mut owners = Vec::with_capacity(free.len());
-    for (index, batch) in batches.iter().enumerate() {
-        owners.resize(owners.len() + batch.ids.len(), index as u32);
+    let (space, locate) = (room.space, lattice.locator());
+    let is_full = batches.len() == 1 && batches[0].ids.len() == lattice.len();
+    let mut hands = (!is_full).then(|| hands(room.seed, batches, lattice.len(), free).into_iter());
+    for ids in batches.iter().map(|batch| batch.ids.clone()) {
+        let (start, hand) = (ids.start, hands.as_mut().and_then(Iterator::next));
+        room.particles.edit(ids.clone(), move |first, bodies| {
+            let members = first - start..first - start + bodies.len();
+            let sites = hand.as_ref().map(|hand| hand.part(members.clone()));
+            for (index, (body, member)) in bodies.iter_mut().zip(members).enumerate() {
+                let site = sites.as_ref().map_or(member, |sites| sites[index]);
+                body.position = space.wrap(locate(site));
+            }
+        });
+        room.placed.push(ids);
     }
-    owners.resize(free.iter().filter(|&&free| free).count(), VACANT);
+}
+
+/// The numbers of each batch's sites. The shuffle holds four bytes for each site while it lasts.
+fn hands(seed: u64, batches: &[Batch], sites: usize, free: Option<&[bool]>) -> Vec<Spool<usize>> {
+    const VACANT: u32 = u32::MAX;
+    let free = (0..sites).filter(|&site| free.is_none_or(|free| free[site]));
+    let mut owners = vec![VACANT; free.clone().count()];
+    let mut first = 0;
+    for (index, batch) in batches.iter().enumerate() {
+        owners[first..][..batch.ids.len()].fill(index as u32);
+        first += batch.ids.len();
+    }
     if owners.first() != owners.last() {
-        let mut stream = stream(room.seed, Purpose::Dealing, batches[0].ids.start);
+        let mut stream = stream(seed, Purpose::Dealing, batches[0].ids.start);
         for last in (1..owners.len()).rev() {
             owners.swap(last, stream.random_range(0..=last as u64) as usize);
         }
     }
-    let mut next: Vec<usize> = batches.iter().map(|batch| batch.ids.start).collect();
-    let sites = lattice.sites().zip(free).filter_map(|(site, &free)| free.then_some(site));
-    for (site, owner) in sites.zip(owners).filter(|&(_, owner)| owner != VACANT) {
-        let id = &mut next[owner as usize];
-        room.particles[*id].position = room.space.wrap(site);
-        *id += 1;
+    let mut hands: Vec<Spool<_>> = batches.iter().map(|_| Spool::default()).collect();
+    for (site, owner) in free.zip(owners).filter(|&(_, owner)| owner != VACANT) {
+        hands[owner as usize].push(site);
     }
-    room.placed.extend(batches.iter().map(|batch| batch.ids.clone()));
+    hands
 }

@@ -22,7 +22,7 @@ fn refusal<const D: usize>(text: &str) -> String {
 
 /// The least distance between two bodies, in contact distances, over all pairs.
 fn closest<const D: usize>(start: &Start<D>) -> f64 {
-    let solid: Vec<_> = start.particles.iter().filter(|body| body.radius > 0.0).collect();
+    let solid: Vec<_> = start.particles[..].iter().filter(|body| body.radius > 0.0).collect();
     let mut least = f64::INFINITY;
     for (index, a) in solid.iter().enumerate() {
         for b in &solid[..index] {
@@ -36,7 +36,7 @@ fn closest<const D: usize>(start: &Start<D>) -> f64 {
 /// Places the bodies, and checks that they are in the box and apart.
 fn placed<const D: usize>(text: &str) -> Start<D> {
     let start = place::<D>(text).unwrap_or_else(|error| panic!("{error}\n{text}"));
-    for body in &start.particles {
+    for body in &start.particles[..] {
         for axis in 0..D {
             let periodic = start.space.boundary[axis] == Boundary::Periodic;
             let margin = if periodic { 0.0 } else { body.radius };
@@ -67,7 +67,7 @@ fn four_times_a_cube_of_spheres_make_a_perfect_face_centred_lattice() {
         let half_cell = start.space.size[0] / (2 * cells) as f64;
         let corner = start.particles[0].position;
         let mut sites = Vec::new();
-        for body in &start.particles {
+        for body in &start.particles[..] {
             let [x, y, z] = ((body.position - corner) * (1.0 / half_cell)).0;
             assert!([x, y, z].iter().all(|index| (index - index.round()).abs() < 1e-9));
             assert_eq!((x + y + z).round() % 2.0, 0.0);
@@ -246,7 +246,7 @@ fn groups_at_one_temperature_have_exactly_that_temperature() {
                 "space = {{ size = [9, 9, 9], boundary = '{boundary}' }}\ngroup = [{}]",
                 groups.join(",")
             ));
-            let found = temperature(&start.particles, conserves_momentum);
+            let found = temperature(&start.particles[..], conserves_momentum);
             assert!((found - 2.5).abs() < 1e-12, "{boundary} {counts:?}: {found}");
         }
     }
@@ -255,7 +255,7 @@ fn groups_at_one_temperature_have_exactly_that_temperature() {
 #[test]
 fn velocities_are_normal_about_the_drift() {
     let text = fluid(40_000, 0.1).replace('}', ", drift = [3, 0, 0] }");
-    let bodies = place::<3>(&text).unwrap().particles;
+    let bodies = place::<3>(&text).unwrap().particles[..].to_vec();
     for (axis, drift) in [3.0, 0.0, 0.0].into_iter().enumerate() {
         let moment = |power| {
             bodies.iter().map(|body| (body.velocity[axis] - drift).powi(power)).sum::<f64>() / 4e4
@@ -263,7 +263,8 @@ fn velocities_are_normal_about_the_drift() {
         assert!(moment(1).abs() < 1e-12);
         assert!((moment(2) - 1.0).abs() < 0.03 && (moment(4) - 3.0).abs() < 0.2);
     }
-    let cold = place::<3>(&text.replace('}', ", temperature = 0 }")).unwrap().particles;
+    let cold =
+        place::<3>(&text.replace('}', ", temperature = 0 }")).unwrap().particles[..].to_vec();
     assert!(cold.iter().all(|body| body.velocity.0 == [3.0, 0.0, 0.0]));
 }
 
@@ -272,7 +273,7 @@ fn the_start_depends_on_the_seed_and_not_on_the_threads() {
     let on_threads = |threads, seed| {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
         let text = format!("seed = {seed}\n{}", fluid(30_000, 0.3));
-        pool.install(|| place::<3>(&text).unwrap().particles)
+        pool.install(|| place::<3>(&text).unwrap().particles[..].to_vec())
     };
     assert!(on_threads(1, 7) == on_threads(5, 7));
     assert!(on_threads(1, 7) != on_threads(1, 8));
@@ -296,7 +297,7 @@ fn a_cluster_is_normal_about_its_centre() {
         group = [{ count = 20000, radius = 0, place = 'cluster', centre = [1, 50, 70], spread = 4 }]",
     )
     .unwrap();
-    let offsets = start.particles.iter().flat_map(|body| {
+    let offsets = start.particles[..].iter().flat_map(|body| {
         (start.space.nearest_image(body.position - Vector([1.0, 50.0, 70.0])) * 0.25).0
     });
     let moment = |power| offsets.clone().map(|x| x.powi(power)).sum::<f64>() / 60_000.0;
@@ -312,7 +313,7 @@ fn a_crowded_cluster_widens_and_says_so() {
     assert!(start.notes[0].contains("no room within a spread of 1e-9"));
     // The half ball that holds them at a packing of 0.1 has a radius of 11.4.
     let near = |body: &&Particle<3>| (body.position - Vector([0.0, 15.0, 15.0])).norm() < 11.4;
-    assert!(start.particles.iter().filter(near).count() > 500);
+    assert!(start.particles[..].iter().filter(near).count() > 500);
 }
 
 #[test]

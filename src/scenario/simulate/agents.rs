@@ -49,7 +49,6 @@ impl<const D: usize> Cast<D> for Agents<D> {
             overlay.corridors.extend(self.corridor(body.view()).map(|points| (body.id, points)));
         }
         overlay.contacts.sort_unstable();
-        overlay.corridors.sort_by_key(|corridor| corridor.0);
         for role in &self.roles().list {
             let zone = role.conduct.as_ref().filter(|_| role.movement.is_none());
             for body in role.bodies.clone() {

@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 use super::{Spectator, Standing, State};
 use crate::kernel::{Alarm, Deserted, Key, Observer};
 use crate::measure::{Measurement, Sheet};
+use crate::roll::Roll;
 use crate::scenario::labels::Labels;
 use crate::scenario::settings::RunSettings;
 use crate::space::{Particle, Space};
@@ -52,9 +53,9 @@ pub(crate) struct Frame<'a, const D: usize> {
     pub time: f64,
     pub space: &'a Space<D>,
     /// By number, wrapped into a periodic box.
-    pub particles: &'a [Particle<D>],
+    pub particles: &'a dyn Roll<Particle<D>>,
     /// How many sides of the box each has been wrapped by since time 0, if those are counted.
-    pub images: Option<&'a [[i32; D]]>,
+    pub images: Option<&'a dyn Roll<[i32; D]>>,
     pub labels: &'a Labels,
 }
 

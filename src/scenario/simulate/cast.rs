@@ -1,8 +1,13 @@
 //! What a run needs of a model of bodies, beyond what the sectors do.
 
+use std::ops::Range;
+
+use rayon::prelude::*;
+
 use super::Happening;
 use crate::kernel::Key;
 use crate::models::{Ball, Barrier, Collisions, Tally};
+use crate::roll::{Roll, parts};
 use crate::scenario::Summary;
 use crate::scenario::labels::Labels;
 use crate::scenario::settings::{Bodies, CollisionSettings};
@@ -37,6 +42,21 @@ pub(super) trait Cast<const D: usize>: Travels<D> {
     /// The body that a particle is at time 0.
     fn body(&self, id: u32, particle: &Particle<D>) -> Body<Self::State, D>;
 
+    /// The same for a range of them.
+    fn bodies(
+        &self,
+        particles: &dyn Roll<Particle<D>>,
+        ids: Range<usize>,
+    ) -> Vec<Body<Self::State, D>> {
+        let mut bodies = Vec::with_capacity(ids.len());
+        for ids in parts(ids) {
+            let part = particles.part(ids.clone());
+            let numbered = ids.into_par_iter().zip(&*part).with_min_len(1 << 10);
+            bodies.par_extend(numbered.map(|(id, particle)| self.body(id as u32, particle)));
+        }
+        bodies
+    }
+
     fn ball(state: &Self::State) -> &Ball;
 
     fn collision_tally(tally: &Self::Tally) -> &Tally;
@@ -47,14 +67,9 @@ pub(super) trait Cast<const D: usize>: Travels<D> {
     /// Adds the figures of its own to a summary.
     fn summarise(&self, _tally: &Self::Tally, _labels: &Labels, _summary: &mut Summary) {}
 
-    /// What is drawn of the bodies beside their shapes.
+    /// What is drawn of the bodies, which come in order, beside their shapes.
     fn overlay(&self, _bodies: impl Iterator<Item = Body<Self::State, D>>) -> Overlay {
         Overlay::default()
-    }
-
-    /// What a body is at `time`.
-    fn particle(&self, body: &Body<Self::State, D>, time: f64) -> Particle<D> {
-        self.collisions().particle(&body.with(*Self::ball(&body.state)), time)
     }
 }
 
@@ -65,7 +80,7 @@ impl<const D: usize> Cast<D> for Collisions<D> {
         Self::among(
             start.surroundings.clone(),
             start.space,
-            &start.particles,
+            start.particles.all().iter(),
             restitution,
             contact_time,
             settings.measure_from,

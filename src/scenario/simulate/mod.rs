@@ -6,10 +6,12 @@ mod bodies;
 mod bookmark;
 mod cast;
 mod division;
+mod exposure;
 mod frames;
 mod paced;
 mod patience;
 mod phold;
+mod physics;
 mod preview;
 mod saved;
 mod sight;
@@ -30,7 +32,7 @@ use crate::models::{Agents, Collisions};
 impl Scenario {
     /// Runs the scenario. Frames are taken if `output.trajectory` is set.
     pub(crate) fn simulate(&self, audience: &mut impl Audience) -> Result<Summary, Error> {
-        match &self.subject {
+        self.ranks.load(|| match &self.subject {
             Subject::Bodies(bodies) => match (bodies.roles.are_idle(), bodies.dimensions) {
                 (true, 2) => bodies::simulate::<Collisions<2>, 2>(self, bodies, audience),
                 (true, _) => bodies::simulate::<Collisions<3>, 3>(self, bodies, audience),
@@ -38,6 +40,6 @@ impl Scenario {
                 (false, _) => bodies::simulate::<Agents<3>, 3>(self, bodies, audience),
             },
             Subject::Phold(phold) => phold::simulate(self, phold, audience),
-        }
+        })
     }
 }

@@ -39,13 +39,17 @@ pub(super) struct Patience<const D: usize> {
 impl<const D: usize> Patience<D> {
     pub fn new(
         space: &Space<D>,
-        particles: &[Particle<D>],
+        particles: impl Iterator<Item = Particle<D>>,
         surroundings: &Surroundings<D>,
     ) -> Self {
-        let solid = particles.iter().filter(|particle| particle.radius > 0.0);
-        let count = solid.clone().count() as f64;
-        let diameter = 2.0 * solid.clone().map(|particle| particle.radius).sum::<f64>() / count;
+        let (mut all, mut heaviest, mut count, mut radii) = (0.0, 0.0f64, 0.0, 0.0);
+        let solid = particles.filter(|&Particle { radius, mass, .. }| {
+            (all, heaviest, radii) = (all + 1.0, heaviest.max(mass), radii + radius);
+            count += f64::from(radius > 0.0);
+            radius > 0.0
+        });
         let (low, high) = Vector::bounds(solid.map(|particle| particle.position));
+        let diameter = 2.0 * radii / count;
         let size = Vector::<D>::from_fn(|axis| space.size[axis].max(high[axis] - low[axis]));
         let cross_section = if D == 2 { 2.0 * diameter } else { PI * diameter * diameter };
         let pairs = count * (count - 1.0) / 2.0;
@@ -55,8 +59,7 @@ impl<const D: usize> Patience<D> {
         let distance = if pairs > 0.0 { furthest.max(PATIENCE * diagonal) } else { 0.0 };
         let (mut thermal_speed, mut waits) = (0.0, [0.0, f64::INFINITY]);
         if let Some(thermostat) = surroundings.thermostat.filter(|_| pairs > 0.0) {
-            let heaviest = particles.iter().map(|particle| particle.mass).fold(0.0, f64::max);
-            let redraws = (MOST_REDRAWS[0] / particles.len() as f64).max(MOST_REDRAWS[1]);
+            let redraws = (MOST_REDRAWS[0] / all).max(MOST_REDRAWS[1]);
             thermal_speed = (thermostat.temperature / heaviest).sqrt();
             waits = [PATIENCE, redraws].map(|redraws| redraws / thermostat.rate);
         }

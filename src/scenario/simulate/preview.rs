@@ -69,18 +69,17 @@ impl Scenario {
         bodies: &Bodies,
     ) -> Result<Preview, Error> {
         let start = bodies.place::<D>(self.seed)?;
-        let (particles, count) = (&start.particles, start.particles.len());
+        let (particles, count) = (start.particles.all(), start.particles.all().len());
         let mut plan = Plan::new(self, Load::bodies::<D>(count))?;
         let model = M::new(bodies, self.seed, &start);
-        let cast: Vec<_> =
-            (0..).zip(particles).map(|(id, particle)| model.body(id, particle)).collect();
+        let cast = model.bodies(particles, 0..count);
         plan.fit_world(plan.division.census_for(&model, &start.space, &cast));
-        plan.notes.splice(0..0, start.notes);
+        plan.notes.splice(0..0, start.notes.clone());
         Ok(Preview {
             dimensions: Some(D),
             bodies: Some(count as u64),
             size: Some(start.space.size.0.to_vec()),
-            packing_fraction: packing_fraction(particles, &start.space),
+            packing_fraction: packing_fraction(particles.iter(), &start.space),
             ..Preview::of(
                 plan,
                 count as u64 * if bodies.roles.are_idle() { BYTES_EACH } else { BYTES_EACH_AGENT },

@@ -9,7 +9,9 @@ use super::cast::Cast;
 use super::surveyor::FieldNotes;
 use crate::Error;
 use crate::formats::checkpoint::{Decoder, Encoder};
+use crate::kernel::Ranks;
 use crate::measure::Logbook;
+use crate::roll::Roll;
 use crate::sector::Body;
 
 /// All but the bodies, which follow it.
@@ -29,22 +31,33 @@ type Bodies<M, const D: usize> = Vec<Body<<M as crate::sector::Model<D>>::State,
 pub(super) fn write<M: Cast<D>, const D: usize>(
     encoder: &mut Encoder,
     saved: &Saved<M::Tally>,
-    count: usize,
-    bodies: impl Iterator<Item = Body<M::State, D>>,
+    bodies: &dyn Roll<Body<M::State, D>>,
 ) -> io::Result<()> {
     encoder.value(saved)?;
-    encoder.list(count, bodies)
+    encoder.list(bodies.len(), bodies.iter())
 }
 
-/// Reads the state of a scenario of `count` bodies.
+/// Reads the state of a scenario of `count` bodies, which may come in any order, and keeps this
+/// rank's share of them.
 pub(super) fn read<M: Cast<D>, const D: usize>(
     decoder: &mut Decoder,
     count: usize,
+    ranks: &Ranks,
 ) -> Result<(Saved<M::Tally>, Bodies<M, D>), Error> {
-    let (saved, mut bodies): (_, Bodies<M, D>) = (decoder.value()?, decoder.list(count..=count)?);
-    bodies.sort_unstable_by_key(|body| body.id);
-    if !bodies.iter().map(|body| body.id as usize).eq(0..count) {
-        return Err(decoder.corrupt("its bodies are not its scenario's"));
+    let (saved, share) = (decoder.value()?, ranks.share(count));
+    if decoder.value::<usize>()? != count {
+        return Err(decoder.corrupt("it does not fit its scenario"));
     }
+    let (mut bodies, mut seen) = (Vec::with_capacity(share.len()), vec![0u8; count.div_ceil(8)]);
+    for _ in 0..count {
+        let body: Body<M::State, D> = decoder.value()?;
+        let (id, bit) = (body.id as usize, 1 << (body.id % 8));
+        if id >= count || seen[id / 8] & bit != 0 {
+            return Err(decoder.corrupt("its bodies are not its scenario's"));
+        }
+        seen[id / 8] |= bit;
+        bodies.extend(share.contains(&id).then_some(body));
+    }
+    bodies.sort_unstable_by_key(|body| body.id);
     Ok((saved, bodies))
 }

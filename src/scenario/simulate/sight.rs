@@ -3,8 +3,12 @@
 //! This is the recurring "ping" of Buss and Sánchez, *Simple Movement and Detection in Discrete
 //! Event Simulation*. A look is a pause, so it changes nothing in the run.
 
-use super::{Frame, Overlay};
+use super::cast::Cast;
+use super::exposure::Stage;
+use super::{Audience, Overlay};
+use crate::roll::Roll;
 use crate::scenario::labels::Labels;
+use crate::sector::World;
 use crate::space::{self, Boundary, Particle, Shape, Space, Vector};
 
 /// Looks at a run of bodies.
@@ -54,30 +58,32 @@ impl Outline {
     }
 }
 
-impl<const D: usize> Frame<'_, D> {
-    pub fn show_to(
-        &self,
-        spectator: &mut dyn Spectator,
-        overlay: &Overlay,
-        obstacles: &[Shape<D>],
-        sectors: &[space::Outline<D>],
-    ) {
+impl<const D: usize> Stage<'_, D> {
+    /// Shows the paused world to the spectator, if there is one. That takes a list of all bodies.
+    pub fn look<M: Cast<D>>(&self, world: &World<M, D>, time: f64, audience: &mut impl Audience) {
+        let Some(spectator) = audience.spectator() else { return };
+        let model = world.model();
+        let scenery = model.collisions().surroundings().scenery.as_ref();
+        let obstacles = scenery.map_or(&[][..], |scenery| scenery.shapes());
+        let overlay = model.overlay((&self.bodies(world) as &dyn Roll<_>).iter());
+        let particles: Vec<_> =
+            self.expose(&self.flyers(world), None, time, |frame| frame.particles.iter().collect());
         let particle = |number: usize| {
-            let Particle { position, velocity, radius, mass } = self.particles[number];
+            let Particle { position, velocity, radius, mass } = particles[number];
             Particle { position: solid(position), velocity: solid(velocity), radius, mass }
         };
         let Space { origin, size, boundary } = *self.space;
         let boundary = [0, 1, 2].map(|axis| boundary.get(axis).copied().unwrap_or(Boundary::Open));
         spectator.see(&Sight {
-            time: self.time,
+            time,
             dimensions: D,
             space: Space { origin: solid(origin), size: solid(size), boundary },
-            population: self.particles.len(),
+            population: particles.len(),
             particle: &particle,
             labels: self.labels,
-            overlay,
+            overlay: &overlay,
             obstacles: obstacles.iter().map(Outline::of).collect(),
-            sectors: sectors.iter().filter_map(drawn).collect(),
+            sectors: world.outlines().iter().filter_map(drawn).collect(),
         });
     }
 }
@@ -98,5 +104,5 @@ fn drawn<const D: usize>(sector: &space::Outline<D>) -> Option<Outline> {
 }
 
 fn solid<const D: usize>(vector: Vector<D>) -> Vector<3> {
-    Vector::from_fn(|axis| if axis < D { vector[axis] } else { 0.0 })
+    Vector(vector.triple())
 }

@@ -5,11 +5,13 @@ use std::time::{Duration, Instant};
 use serde::{Deserialize, Serialize};
 
 use super::cast::Cast;
+use super::exposure::{Flyer, Stage};
 use super::{Audience, Frame};
 use crate::Error;
 use crate::error::figure;
 use crate::measure::{Brief, Kinetics, Logbook, Sample, Survey};
 use crate::models::Tally;
+use crate::roll::Roll;
 use crate::scenario::Scenario;
 use crate::scenario::settings::{Bodies, FrameTimes};
 use crate::sector::World;
@@ -72,46 +74,56 @@ impl<'a> Surveyor<'a> {
     pub fn sample<M: Cast<D>, const D: usize>(
         &mut self,
         world: &World<M, D>,
-        frame: &Frame<D>,
+        stage: Stage<D>,
+        time: f64,
         audience: &mut impl Audience,
     ) -> Result<(), Error> {
-        let sample = sample_of(world, frame);
-        if self.next_sample() != Some(frame.time) {
-            self.notes.survey.add_origin(&self.brief, &sample);
-            return Ok(());
+        let (flyers, logbook) = (stage.flyers(world), world.logbook().unwrap_or_default());
+        stage.expose(&flyers, Some(&logbook), time, |frame| {
+            self.add(&sample_of(world, frame), &logbook, audience);
+            if self.written.elapsed() >= REFRESH {
+                self.publish(world, &flyers, frame, audience)?;
+                self.written = Instant::now();
+            }
+            Ok(())
+        })
+    }
+
+    fn add<const D: usize>(
+        &mut self,
+        sample: &Sample<D>,
+        logbook: &Logbook,
+        audience: &mut impl Audience,
+    ) {
+        if self.next_sample() != Some(sample.time) {
+            self.notes.survey.add_origin(&self.brief, sample);
+            return;
         }
-        self.notes.survey.add(&self.brief, &sample, &world.logbook().unwrap_or_default());
+        self.notes.survey.add(&self.brief, sample, logbook);
         self.notes.taken += 1;
         if self.is_full() {
-            let time = figure(frame.time);
+            let time = figure(sample.time);
             audience.note(&format!(
                 "sampling stops at time {time}, at the limit of {MOST_VALUES} values; raise measure.every"
             ));
         }
-        if self.written.elapsed() >= REFRESH {
-            self.publish(world, frame, audience)?;
-            self.written = Instant::now();
-        }
-        Ok(())
     }
 
     /// Hands on the measurements as they stand at this pause.
     pub fn publish<M: Cast<D>, const D: usize>(
         &self,
         world: &World<M, D>,
+        flyers: &dyn Roll<Flyer<D>>,
         frame: &Frame<D>,
         audience: &mut impl Audience,
     ) -> Result<(), Error> {
-        let mut logbook = world.logbook().unwrap_or_default();
-        for body in world.bodies() {
-            logbook.close(&body.flight, world.model().mass(&body.state), frame.time);
+        if self.brief.measurements.is_empty() {
+            return Ok(());
         }
+        let mut logbook = world.logbook().unwrap_or_default();
+        flyers.iter().for_each(|(flight, mass)| logbook.close(&flight, mass, frame.time));
         let sheets = self.notes.survey.sheets(&self.brief, &sample_of(world, frame), &logbook);
         sheets.iter().try_for_each(|(measurement, sheet)| audience.measured(*measurement, sheet))
-    }
-
-    pub fn is_idle(&self) -> bool {
-        self.brief.measurements.is_empty()
     }
 
     fn next_sample(&self) -> Option<f64> {

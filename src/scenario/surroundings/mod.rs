@@ -6,10 +6,9 @@ mod tests;
 use std::sync::Arc;
 
 use super::document::Place;
-use super::placement::to_vector;
 use super::settings::Triple;
 use crate::models::{Surface, Surroundings, Thermostat};
-use crate::space::{Rotation, Scenery, Shape, Space};
+use crate::space::{Rotation, Scenery, Shape, Space, Vector};
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct SurroundingSettings {
@@ -42,10 +41,10 @@ pub(super) enum Form {
 impl Form {
     pub fn shape<const D: usize>(self) -> Shape<D> {
         match self {
-            Self::Ball { centre, radius } => Shape::ball(to_vector(centre), radius),
-            Self::Segment { from, to } => Shape::segment(to_vector(from), to_vector(to)),
+            Self::Ball { centre, radius } => Shape::ball(Vector::of(centre), radius),
+            Self::Segment { from, to } => Shape::segment(Vector::of(from), Vector::of(to)),
             Self::Box { centre, size, axis, angle } => {
-                Shape::cuboid(to_vector(centre), to_vector(size), Rotation::about(axis, angle))
+                Shape::cuboid(Vector::of(centre), Vector::of(size), Rotation::about(axis, angle))
             }
         }
     }
@@ -56,7 +55,7 @@ impl SurroundingSettings {
     pub fn shapes<const D: usize>(&self) -> impl Iterator<Item = Shape<D>> {
         self.obstacles.iter().flat_map(|obstacle| {
             let shape = obstacle.form.shape();
-            obstacle.shifts.iter().map(move |&shift| shape.translated(to_vector(shift)))
+            obstacle.shifts.iter().map(move |&shift| shape.translated(Vector::of(shift)))
         })
     }
 

@@ -227,8 +227,8 @@ fn every_placement_keeps_clear_of_obstacles() {
             crate::scenario::settings::Subject::Bodies(bodies) => bodies.place::<2>(1).unwrap(),
             _ => unreachable!(),
         };
-        assert!(start.particles.len() > 100);
-        for body in start.particles {
+        assert!(start.particles.all().len() > 100);
+        for body in start.particles.all().iter() {
             assert!(
                 start.space.nearest_image(body.position).norm() >= 14.0 + body.radius,
                 "{groups}"

@@ -107,12 +107,10 @@ pub(super) fn read(
 
 /// The least and the greatest of the bodies' masses.
 fn mass_range(singles: &[Body], groups: &[Group]) -> [f64; 2] {
-    let of_groups = groups.iter().flat_map(|group| match group.file() {
-        Some((_, file)) => &file.masses[..],
-        None => std::slice::from_ref(&group.mass),
-    });
-    let masses = singles.iter().map(|body| &body.mass).chain(of_groups);
-    masses.fold([f64::INFINITY, 0.0], |[least, most], &mass| [least.min(mass), most.max(mass)])
+    let of_files = groups.iter().filter_map(Group::file).flat_map(|(_, file)| file.masses.iter());
+    let of_others = groups.iter().filter(|group| group.file().is_none()).map(|group| group.mass);
+    let masses = singles.iter().map(|body| body.mass).chain(of_files).chain(of_others);
+    masses.fold([f64::INFINITY, 0.0], |[least, most], mass| [least.min(mass), most.max(mass)])
 }
 
 fn collisions(table: &Table) -> Result<CollisionSettings, Error> {

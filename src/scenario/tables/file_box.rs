@@ -75,8 +75,8 @@ pub(super) fn boundaries(
     let periodic = agreed(groups, axes, "boundary", |cell| cell.periodic)?;
     let mut boundaries = [Boundary::Periodic; 3];
     for axis in (0..axes).filter(|&axis| periodic.is_some_and(|found| !found.0[axis])) {
-        let of_files = files().flat_map(|file| file.positions.iter().zip(&file.radii));
-        let mut bodies = singles.iter().map(|body| (&body.position, &body.radius)).chain(of_files);
+        let of_files = files().flat_map(|file| file.positions.iter().zip(file.radii.iter()));
+        let mut bodies = singles.iter().map(|body| (body.position, body.radius)).chain(of_files);
         let inside = bodies.all(|(position, radius)| {
             let gap =
                 (position[axis] - origin[axis]).min(origin[axis] + size[axis] - position[axis]);

@@ -1,6 +1,7 @@
 //! A particle file as a group's input: whether its values can be run, and what stands in for those
 //! that it lacks.
 
+use std::iter::repeat_n;
 use std::path::Path;
 
 use crate::Error;
@@ -48,9 +49,9 @@ pub(super) fn read(
         ));
     }
     notes.extend(file.notes.drain(..).map(|note| format!("{}: {note}", path.display())));
-    file.radii.resize(file.len(), defaults.radius);
+    file.radii.extend(repeat_n(defaults.radius, file.len() - file.radii.len()));
     if file.masses.is_empty() {
-        file.set_masses(vec![defaults.mass; file.len()]);
+        file.set_masses(repeat_n(defaults.mass, file.len()).collect());
     }
     check_values(&file)?;
     settle_cell(&mut file)?;
@@ -59,21 +60,27 @@ pub(super) fn read(
 
 /// Exact if the masses are all the same.
 pub(super) fn mean_mass(file: &Snapshot) -> Option<f64> {
-    let first = *file.masses.first()?;
+    let first = file.masses.get(0)?;
     let mean = || file.masses.iter().sum::<f64>() / file.len() as f64;
-    Some(if file.masses.iter().all(|&mass| mass == first) { first } else { mean() })
+    Some(if file.masses.iter().all(|mass| mass == first) { first } else { mean() })
 }
 
 fn check_values(file: &Snapshot) -> Result<(), Error> {
-    let columns: [(&[f64], usize, Bounds, &str); 4] = [
-        (&file.radii, 1, RADIUS, "the radius"),
-        (&file.masses, 1, MASS, "the mass"),
-        (file.positions.as_flattened(), 3, COMPONENT, "a coordinate"),
-        (file.velocities.as_flattened(), 3, COMPONENT, "a velocity"),
-    ];
-    for (numbers, width, bounds, what) in columns {
-        for (at, &number) in numbers.iter().enumerate() {
-            bounds.check(what, number).map_err(|error| error.at(file.place_of(at / width)))?;
+    check_column(file, file.radii.iter().map(|radius| [radius]), RADIUS, "the radius")?;
+    check_column(file, file.masses.iter().map(|mass| [mass]), MASS, "the mass")?;
+    check_column(file, file.positions.iter(), COMPONENT, "a coordinate")?;
+    check_column(file, file.velocities.iter(), COMPONENT, "a velocity")
+}
+
+fn check_column<const N: usize>(
+    file: &Snapshot,
+    column: impl Iterator<Item = [f64; N]>,
+    bounds: Bounds,
+    what: &str,
+) -> Result<(), Error> {
+    for (row, numbers) in column.enumerate() {
+        for number in numbers {
+            bounds.check(what, number).map_err(|error| error.at(file.place_of(row)))?;
         }
     }
     Ok(())
@@ -105,7 +112,7 @@ fn settle_cell(file: &mut Snapshot) -> Result<(), Error> {
 /// which is too thin for them to move across, or else has LAMMPS's default depth.
 pub(super) fn dimensions(file: &Snapshot) -> usize {
     let is_slab = file.cell.is_some_and(|cell| {
-        let widest = 2.0 * file.radii.iter().copied().fold(0.0, f64::max);
+        let widest = 2.0 * file.radii.iter().fold(0.0, f64::max);
         let (low, depth) = (cell.origin[2], cell.size[2]);
         low == -0.5 * depth && (depth <= widest || depth == 1.0)
     });
@@ -126,7 +133,7 @@ pub(super) fn check_dimensions(
     let source = &file.source;
     match file.first_off_plane() {
         Some(row) if dimensions == 2 => {
-            let what = if file.positions[row][2] == 0.0 { "velocity along z" } else { "z" };
+            let what = if file.positions.at(row)[2] == 0.0 { "velocity along z" } else { "z" };
             return Err(Error::input(format!(
                 "a body's {what} is not 0, but the space has 2 dimensions"
             ))

@@ -6,13 +6,12 @@ use super::particle_file::Defaults;
 use super::space::Dimensions;
 use super::tile::Tile;
 use crate::Error;
-use crate::formats::Snapshot;
+use crate::formats::{Snapshot, Spool};
 use crate::scenario::document::Field;
 use crate::scenario::limits::{self, COMPONENT, TOUCHING};
-use crate::scenario::placement::to_vector;
 use crate::scenario::settings::{Group, Members, SpaceSettings, Triple};
 use crate::scenario::surroundings::SurroundingSettings;
-use crate::space::{Boundary, Space};
+use crate::space::{Boundary, Space, Vector};
 
 /// The bodies that `positions` lists, as if a file had.
 pub(super) fn listed(
@@ -26,8 +25,8 @@ pub(super) fn listed(
     let snapshot = Snapshot {
         source: field.key.clone(),
         positions: positions.collect::<Result<_, _>>()?,
-        radii: vec![defaults.radius; items.len()],
-        masses: vec![defaults.mass; items.len()],
+        radii: items.iter().map(|_| defaults.radius).collect(),
+        masses: items.iter().map(|_| defaults.mass).collect(),
         ..Snapshot::default()
     };
     Ok(Members::File { path: None, snapshot: Arc::new(snapshot) })
@@ -47,11 +46,11 @@ pub(super) fn tile(
             .mend("give the group a `file` or `positions` in place of its `count`"));
     };
     let sheet = tile.sheet(pattern.cell.map(|cell| cell.size), space, axes)?;
-    let (mut rows, mut positions) = (Vec::new(), Vec::new());
+    let (mut rows, mut positions) = (Spool::default(), Spool::default());
     let admit = |count: f64| limits::check_count(others.saturating_add(count as u64), "bodies");
-    sheet.copy(&pattern.positions, admit, |row, shift| {
+    sheet.copy(pattern.positions.iter(), admit, |row, shift| {
         rows.push(row);
-        positions.push([0, 1, 2].map(|axis| pattern.positions[row][axis] + shift[axis]));
+        positions.push([0, 1, 2].map(|axis| pattern.positions.at(row)[axis] + shift[axis]));
     })?;
     let cell = pattern.cell.zip(tile.copies).map(|(mut cell, copies)| {
         (0..axes).for_each(|axis| cell.size[axis] += sheet.step[axis] * (copies[axis] - 1.0));
@@ -69,20 +68,20 @@ pub(super) fn trim<const D: usize>(
 ) -> Result<(), Error> {
     let Members::File { snapshot, .. } = &mut group.members else { return Ok(()) };
     let space = Space::<D> {
-        origin: to_vector(settings.origin),
-        size: to_vector(settings.size.unwrap_or([1.0; 3])),
+        origin: Vector::of(settings.origin),
+        size: Vector::of(settings.size.unwrap_or([1.0; 3])),
         boundary: std::array::from_fn(|axis| settings.boundary[axis]),
     };
-    let scenery = surroundings.scenery(space, 2.0 * snapshot.radii[0]);
+    let scenery = surroundings.scenery(space, 2.0 * snapshot.radii.at(0));
     let fits = |&row: &usize| {
-        let centre = to_vector(snapshot.positions[row]);
-        let radius = snapshot.radii[row] * (1.0 - TOUCHING);
+        let centre = Vector::of(snapshot.positions.at(row));
+        let radius = snapshot.radii.at(row) * (1.0 - TOUCHING);
         let inside = centre - space.origin;
         let mut walled = (0..D).filter(|&axis| space.boundary[axis] == Boundary::Walls);
         walled.all(|axis| inside[axis].min(space.size[axis] - inside[axis]) >= radius)
             && scenery.as_ref().is_none_or(|scenery| scenery.is_clear(centre, radius))
     };
-    let rows: Vec<_> = (0..snapshot.len()).filter(fits).collect();
+    let rows: Spool<_> = (0..snapshot.len()).filter(fits).collect();
     if rows.is_empty() {
         return Err(Error::input("every copy of the pattern is beyond a wall or in an obstacle")
             .at(&group.place)

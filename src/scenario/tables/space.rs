@@ -146,7 +146,7 @@ fn size_for_packing(
     let volume = if axes == 2 { ball_volume::<2> } else { ball_volume::<3> };
     let of_group = |group: &Group| match &group.members {
         Members::Placed { count, radius, .. } => *count as f64 * volume(*radius),
-        Members::File { snapshot, .. } => snapshot.radii.iter().map(|&it| volume(it)).sum(),
+        Members::File { snapshot, .. } => snapshot.radii.iter().map(volume).sum(),
     };
     let of_singles = singles.iter().map(|body| volume(body.radius));
     let filled: f64 = of_singles.chain(groups.iter().map(of_group)).sum();

@@ -188,7 +188,9 @@ fn obstacle(
         None => within_limit(1.0).map(|()| shifts.push([0.0; 3]))?,
         Some(tile) => {
             let sheet = tile.sheet(None, space.size.map(|size| [space.origin, size]), axes)?;
-            sheet.copy(&[shape.centre().0], within_limit, |_, shift| shifts.push(shift))?;
+            sheet.copy([shape.centre().0].into_iter(), within_limit, |_, shift| {
+                shifts.push(shift)
+            })?;
         }
     }
     let name = table.read("name", Field::text)?.map(str::to_owned);

@@ -89,19 +89,19 @@ impl Sheet<'_> {
     /// `admit` has passed how many there are in all.
     pub fn copy(
         &self,
-        points: &[Triple],
+        points: impl Iterator<Item = Triple> + Clone,
         admit: impl FnOnce(f64) -> Result<(), Error>,
         mut visit: impl FnMut(usize, Triple),
     ) -> Result<(), Error> {
         let copies = |point| self.steps(point).iter().map(|steps| steps[1]).product::<f64>();
-        let count: f64 = points.iter().map(copies).sum();
+        let count: f64 = points.clone().map(copies).sum();
         if count == 0.0 {
             return Err(Error::input(format!("{} has no copy in its region", self.table.key))
                 .at(self.table.place)
                 .mend("make `to` exceed `from` by a step along each axis"));
         }
         admit(count).map_err(|error| error.or_at(self.table.place))?;
-        for (number, point) in points.iter().enumerate() {
+        for (number, point) in points.enumerate() {
             let steps = self.steps(point);
             for mut rest in 0..copies(point) as u64 {
                 let shift = [0, 1, 2].map(|axis| {
@@ -117,7 +117,7 @@ impl Sheet<'_> {
     }
 
     /// Along each axis, the steps to a point's first copy, and the number of copies.
-    fn steps(&self, point: &Triple) -> [[f64; 2]; 3] {
+    fn steps(&self, point: Triple) -> [[f64; 2]; 3] {
         [0, 1, 2].map(|axis| match self.extent {
             _ if axis >= self.axes => [0.0, 1.0],
             Extent::Copies(copies) => [0.0, copies[axis]],

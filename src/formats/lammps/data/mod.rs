@@ -13,6 +13,7 @@ pub(in crate::formats) use write::write;
 use super::periodic_axes;
 use crate::Error;
 use crate::error::quoted;
+use crate::formats::Spool;
 use crate::formats::columns::{Columns, parse_id};
 use crate::formats::reader::Admit;
 use crate::formats::snapshot::{Cell, Snapshot, Words};
@@ -179,17 +180,19 @@ fn read_atoms(lines: &mut Lines, count: usize, cell: Cell) -> Result<Snapshot, E
     let names = names.split(' ').chain(["ix", "iy", "iz"].into_iter().take(images));
     let columns = Columns::new(lines, names, str::to_owned)?;
     let mut atoms = Snapshot { cell: Some(cell), ..columns.snapshot(lines) };
+    let mut masses = Spool::default();
     for row in 0..count {
         lines.next_row([row, count], is_section)?;
         lines.read_row(&columns, Comments::Anywhere, &mut atoms)?;
         if style.ends_with("sphere") {
-            let mass = atoms.masses[row] * volume(atoms.radii[row]);
+            let mass = atoms.masses.at(row) * volume(atoms.radii.at(row));
             let noted = lines.line().split_once(EXACT_MASS).and_then(|it| it.1.trim().parse().ok());
             // Whoever edits the density or the diameter may leave the comment as it was.
             let agrees = |exact: &f64| (exact - mass).abs() <= 4.0 * f64::EPSILON * mass;
-            atoms.masses[row] = noted.filter(agrees).unwrap_or(mass);
+            masses.push(noted.filter(agrees).unwrap_or(mass));
         }
     }
+    atoms.masses = masses;
     atoms.sort_by_id()?;
     Ok(atoms)
 }
@@ -200,24 +203,32 @@ fn volume(radius: f64) -> f64 {
 }
 
 fn read_velocities(lines: &mut Lines, atoms: &mut Snapshot) -> Result<(), Error> {
-    let count = atoms.len();
-    atoms.velocities = vec![[f64::NAN; 3]; count];
+    let (count, mut velocities) = (atoms.len(), Spool::default());
+    // From the first line that is out of order on, the ids and their velocities are held.
+    let mut rest: Vec<(u64, Option<[f64; 3]>)> = Vec::new();
     for found in 0..count {
         lines.next_row([found, count], is_section)?;
-        let (id, rest) = lines.content().split_once(char::is_whitespace).unwrap_or_default();
-        let [x, y, z, ..] = lines.numbers(rest, "a velocity")?[..] else {
+        let (id, words) = lines.content().split_once(char::is_whitespace).unwrap_or_default();
+        let [x, y, z, ..] = lines.numbers(words, "a velocity")?[..] else {
             let fault = format!("{} is not a velocity", quoted(lines.content()));
             return Err(lines.refuse(fault, "write `id vx vy vz`"));
         };
         let id = parse_id(id).map_err(|error| error.at(lines.place()))?;
-        match atoms.ids.binary_search(&id).map(|row| &mut atoms.velocities[row]) {
-            Ok(velocity) if velocity[0].is_nan() => *velocity = [x, y, z],
-            _ => {
-                let fault = format!("no atom with the id {id} is still without a velocity");
-                return Err(lines.refuse(fault, "give one line for each of the atoms"));
-            }
+        if rest.is_empty() && atoms.ids.at(found) == id {
+            velocities.push([x, y, z]);
+            continue;
+        }
+        if rest.is_empty() {
+            rest.extend(atoms.ids.iter().skip(found).map(|id| (id, None)));
+        }
+        let row = rest.binary_search_by_key(&id, |row| row.0).ok();
+        if row.is_none_or(|row| rest[row].1.replace([x, y, z]).is_some()) {
+            let fault = format!("no atom with the id {id} is still without a velocity");
+            return Err(lines.refuse(fault, "give one line for each of the atoms"));
         }
     }
+    velocities.extend(rest.into_iter().filter_map(|row| row.1));
+    atoms.velocities = velocities;
     Ok(())
 }
 

@@ -61,7 +61,8 @@ fn surrounded<const D: usize>(seed: u64) -> Case<D> {
         particles.retain(|particle| scenery.is_clear(particle.position, particle.radius));
     }
     let restitution = [bare.model.restitution, bare.model.wall_restitution];
-    let model = Collisions::among(surroundings, space, &particles, restitution, Some(1e-3), 0.0);
+    let model =
+        Collisions::among(surroundings, space, particles.clone(), restitution, Some(1e-3), 0.0);
     let start = (0..).zip(&particles).map(|(id, it)| Collisions::body(id, it)).collect();
     Case { seed, model, start }
 }
