@@ -136,7 +136,9 @@ impl Decoder {
     }
 
     pub fn value<T: DeserializeOwned>(&mut self) -> Result<T, Error> {
-        rmp_serde::from_read(&mut self.file).map_err(|fault| self.corrupt(&fault.to_string()))
+        // With the reader inlined into every type's decoder, they are an eighth of the program.
+        rmp_serde::from_read(&mut self.file as &mut dyn Read)
+            .map_err(|fault| self.corrupt(&fault.to_string()))
     }
 
     /// Reads on from here, and then comes back.

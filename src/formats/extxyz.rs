@@ -7,12 +7,12 @@
 use std::collections::HashSet;
 use std::io::{self, Write};
 
-use super::columns::Columns;
-use super::reader::Admit;
+use super::columns::{Columns, Comments};
+use super::line::{Line, unescape};
 use super::scene::{ELEMENTS, Scene};
-use super::snapshot::{Cell, Snapshot};
+use super::snapshot::{Admit, Cell, Snapshot};
 use super::text::{Lines, parse_number};
-use super::words::{Comments, Line, parse_count, unescape};
+use super::words::parse_count;
 use crate::Error;
 use crate::error::quoted;
 use crate::space::Boundary;
@@ -49,7 +49,7 @@ pub(super) fn read(
         if lines.line().contains('"') {
             columns.read(lines, words(lines.line()).iter().map(String::as_str), &mut snapshot)?;
         } else {
-            lines.read_row(&columns, Comments::WholeLines, &mut snapshot)?;
+            columns.read_line(lines, Comments::WholeLines, &mut snapshot)?;
         }
     }
     Ok(Some(snapshot))

@@ -12,6 +12,8 @@ mod fitted;
 mod format;
 mod gsd;
 mod lammps;
+mod line;
+mod names;
 mod reader;
 mod scene;
 mod snapshot;

@@ -3,15 +3,10 @@
 use std::path::Path;
 
 use super::lammps::{data, dump};
-use super::text::Lines;
+use super::snapshot::Admit;
+use super::text::{LONGEST_LINE, Lines};
 use super::{FileType, Format, Snapshot, csv, extxyz, gsd, sph};
 use crate::Error;
-
-/// Hundreds of times a real row.
-pub(super) const LONGEST_LINE: usize = 1 << 16;
-
-/// May refuse a frame's count of bodies, before its rows are read.
-pub(super) type Admit = fn(u64) -> Result<(), Error>;
 
 /// The frames of a file, in order. It ends after the first error.
 pub(crate) struct Reader {

@@ -15,6 +15,9 @@ const MOST_LEAN: f64 = 1e-12;
 /// The most text that the distinct words of one column may add up to.
 const MOST_TEXT: usize = 256 << 20;
 
+/// May refuse a frame's count of bodies, before its rows are read.
+pub(super) type Admit = fn(u64) -> Result<(), Error>;
+
 /// A frame's bodies, in the order of their ids if they have any. A column that the file lacks is
 /// empty, and a vector of disks has a third component of 0.
 #[derive(Debug, Default, Serialize, Deserialize)]

@@ -5,12 +5,12 @@
 
 use std::io::{self, Write};
 
-use super::columns::Columns;
-use super::reader::Admit;
+use super::columns::{Columns, Comments};
+use super::line::Line;
 use super::scene::{Kind, Scene};
-use super::snapshot::{Cell, Snapshot};
+use super::snapshot::{Admit, Cell, Snapshot};
 use super::text::Lines;
-use super::words::{Comments, Line, parse_count};
+use super::words::parse_count;
 use crate::Error;
 
 const FORM: &str = "a frame is a line with the count, a line with the sides of the box, then \
@@ -39,7 +39,7 @@ pub(super) fn read(
         Snapshot { planar: size[2] == 0.0, cell: Some(cell), ..columns.snapshot(lines) };
     for found in 0..count {
         lines.next_row([found, count], |line| parse_count(line).is_some())?;
-        lines.read_row(&columns, Comments::Anywhere, &mut snapshot)?;
+        columns.read_line(lines, Comments::Anywhere, &mut snapshot)?;
     }
     Ok(Some(snapshot))
 }

@@ -13,6 +13,8 @@ use flate2::bufread::MultiGzDecoder;
 use crate::Error;
 use crate::error::quoted;
 
+/// Of a particle file: hundreds of times a real row.
+pub(super) const LONGEST_LINE: usize = 1 << 16;
 const BYTE_ORDER_MARK: char = '\u{feff}';
 /// DOS tools end a file with this.
 const END_OF_FILE_MARK: char = '\u{1a}';

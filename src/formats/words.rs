@@ -1,21 +1,12 @@
-//! What the formats share whose columns are words between white space.
+//! Reading what the formats share whose columns are words between white space.
 
-use super::columns::Columns;
-use super::reader::Admit;
-use super::snapshot::Snapshot;
+use super::snapshot::Admit;
 use super::text::{Lines, parse_number};
 use crate::Error;
 use crate::error::quoted;
 
 /// Lines of free text that may come before a file's first header.
 pub(super) const MOST_TITLE_LINES: usize = 3;
-
-/// Where a `#` begins a comment.
-#[derive(Clone, Copy)]
-pub(super) enum Comments {
-    Anywhere,
-    WholeLines,
-}
 
 impl Lines {
     /// Moves to the next line that is neither blank nor a comment.
@@ -111,25 +102,6 @@ impl Lines {
         Err(self.cut_off(found, count))
     }
 
-    /// Adds the present line to `snapshot`.
-    pub(super) fn read_row(
-        &self,
-        columns: &Columns,
-        comments: Comments,
-        snapshot: &mut Snapshot,
-    ) -> Result<(), Error> {
-        let row = match comments {
-            Comments::Anywhere => self.content(),
-            Comments::WholeLines => self.line(),
-        };
-        // Splitting bytes is twice as fast as splitting characters.
-        if row.is_ascii() {
-            columns.read(self, row.split_ascii_whitespace(), snapshot)
-        } else {
-            columns.read(self, row.split_whitespace(), snapshot)
-        }
-    }
-
     pub(super) fn cut_off(&self, found: usize, count: usize) -> Error {
         self.refuse(
             format!("the count says {count} bodies, but the frame ends after {found}"),
@@ -168,69 +140,4 @@ pub(super) fn separator_help(text: &str) -> Option<&'static str> {
     text.contains([',', ';']).then_some(
         "use a decimal point, and spaces or tabs between columns, not commas or semicolons",
     )
-}
-
-/// Any text as one word. A column cannot be empty, so a dash stands for no text.
-pub(super) fn escape(text: &str, word: &mut Vec<u8>) {
-    match text {
-        "" => word.push(b'-'),
-        "-" => word.extend(b"%2D"),
-        _ => text.bytes().for_each(|byte| {
-            if byte.is_ascii_graphic() && !br#"%"'\=,[]{}#"#.contains(&byte) {
-                word.push(byte);
-            } else {
-                word.extend(format!("%{byte:02X}").bytes());
-            }
-        }),
-    }
-}
-
-/// Undoes [`escape`], and leaves a word that it cannot have written as it is.
-pub(super) fn unescape(word: &str) -> String {
-    let decoded = || {
-        let mut parts = word.split('%');
-        let mut bytes = Vec::from(parts.next()?);
-        for part in parts {
-            let (digits, rest) = part.split_at_checked(2)?;
-            bytes.push(u8::from_str_radix(digits, 16).ok()?);
-            bytes.extend(rest.bytes());
-        }
-        String::from_utf8(bytes).ok()
-    };
-    if word == "-" { String::new() } else { decoded().unwrap_or_else(|| word.into()) }
-}
-
-/// A line that is built a word at a time.
-#[derive(Default)]
-pub(super) struct Line(Vec<u8>);
-
-impl Line {
-    pub fn plain(&mut self, word: &str) -> &mut Self {
-        self.0.extend(word.as_bytes());
-        self.0.push(b' ');
-        self
-    }
-
-    pub fn text(&mut self, text: &str) -> &mut Self {
-        escape(text, &mut self.0);
-        self.plain("")
-    }
-
-    /// Each in the shortest form that reads back to the same bits.
-    pub fn floats(&mut self, values: &[f64]) -> &mut Self {
-        values.iter().fold(self, |line, &value| line.plain(zmij::Buffer::new().format(value)))
-    }
-
-    pub fn integers(&mut self, values: &[impl itoa::Integer]) -> &mut Self {
-        values.iter().fold(self, |line, &value| line.plain(itoa::Buffer::new().format(value)))
-    }
-
-    /// Writes the line, and begins the next.
-    pub fn end(&mut self, out: &mut dyn std::io::Write) -> std::io::Result<()> {
-        self.0.pop();
-        self.0.push(b'\n');
-        out.write_all(&self.0)?;
-        self.0.clear();
-        Ok(())
-    }
 }

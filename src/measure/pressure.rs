@@ -1,8 +1,8 @@
 //! The pressure tensor and the pressure on each wall, averaged over the measured span.
 
 use super::logbook::{COMPONENTS, Logbook};
+use super::sample::Sample;
 use super::sheet::{Sheet, ratio};
-use super::survey::Sample;
 use crate::space::Boundary;
 
 const AXES: [char; 3] = ['x', 'y', 'z'];

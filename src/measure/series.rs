@@ -5,8 +5,8 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use super::kinetics::twice_energy_about;
+use super::sample::Sample;
 use super::sheet::{Row, Sheet, ratio};
-use super::survey::Sample;
 use crate::space::{Boundary, Particle, Vector};
 
 /// A group's name and the numbers of its bodies.

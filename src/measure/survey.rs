@@ -7,9 +7,8 @@ use super::logbook::{Logbook, Topics};
 use super::pressure::pressure;
 use super::radial::Radial;
 use super::series::{Displacement, Members, Series};
-use super::{Kinetics, Measurement, Sheet};
-use crate::roll::Roll;
-use crate::space::{Boundary, Particle, Space};
+use super::{Measurement, Sample, Sheet};
+use crate::space::{Boundary, Space};
 
 /// What a run is to measure.
 #[derive(Clone, Debug)]
@@ -21,20 +20,6 @@ pub(crate) struct Brief {
     pub range: Option<f64>,
     pub bins: usize,
     pub groups: Vec<Members>,
-}
-
-/// The bodies at a pause.
-pub(crate) struct Sample<'a, const D: usize> {
-    pub time: f64,
-    pub space: &'a Space<D>,
-    /// The volume that the obstacles leave.
-    pub room: f64,
-    /// By number, wrapped into a periodic box.
-    pub particles: &'a dyn Roll<Particle<D>>,
-    pub images: Option<&'a dyn Roll<[i32; D]>>,
-    pub kinetics: Kinetics<D>,
-    pub collisions: u64,
-    pub last_event: f64,
 }
 
 /// What has been gathered from samples.

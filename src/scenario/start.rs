@@ -25,17 +25,17 @@ impl Bodies {
     /// Places the bodies and draws their velocities. `D` is `self.dimensions`.
     pub fn place<const D: usize>(&self, seed: u64) -> Result<Start<D>, Error> {
         self.code.check_complete()?;
-        let particles = self.particles_as_given();
+        let mut particles = self.particles_as_given();
         let space = self.space_for(&particles);
         let labels = Labels::of(self);
         let diameter = 2.0 * typical_radius(&particles);
         let attractors = placement::attractors(self, &space, seed);
         let surroundings =
             Surroundings { attractors, ..self.surroundings.build(space, diameter, seed) };
-        let mut start = Start { space, particles, surroundings, notes: labels.notes(), labels };
-        placement::arrange(self, seed, &mut start)?;
-        placement::draw_velocities(self, seed, &mut start);
-        Ok(start)
+        let (mut notes, scenery) = (labels.notes(), surroundings.scenery.as_deref());
+        notes.extend(placement::arrange(self, &labels, (space, scenery), seed, &mut particles)?);
+        placement::draw_velocities(self, seed, surroundings.keep_momentum(&space), &mut particles);
+        Ok(Start { space, particles, surroundings, labels, notes })
     }
 
     /// Every body with what the scenario and its files say of it, and zero for the rest.

@@ -4,10 +4,12 @@
 //! named stays text when a spreadsheet opens the file.
 
 mod read;
+mod split;
 
 use std::io::{self, Write};
 
-pub(super) use read::{Sheet, Splitter};
+pub(super) use read::Sheet;
+pub(super) use split::Splitter;
 
 use super::Scene;
 

@@ -14,8 +14,7 @@ use layer::{Archive, Chunk};
 pub(super) use write::write;
 
 use super::Spool;
-use super::reader::Admit;
-use super::snapshot::{Cell, Snapshot};
+use super::snapshot::{Admit, Cell, Snapshot};
 use crate::Error;
 use crate::error::quoted;
 

@@ -8,12 +8,12 @@ use std::io::{self, Write};
 use super::{boundary_letters, bounds, id_offset, periodic_axes};
 use crate::Error;
 use crate::error::quoted;
-use crate::formats::columns::Columns;
-use crate::formats::reader::Admit;
+use crate::formats::columns::{Columns, Comments};
+use crate::formats::line::Line;
 use crate::formats::scene::{ELEMENTS, Scene};
-use crate::formats::snapshot::{Cell, Snapshot};
+use crate::formats::snapshot::{Admit, Cell, Snapshot};
 use crate::formats::text::Lines;
-use crate::formats::words::{Comments, Line, MOST_TITLE_LINES, parse_count};
+use crate::formats::words::{MOST_TITLE_LINES, parse_count};
 
 const FORM: &str = "a frame has the items TIMESTEP, NUMBER OF ATOMS, BOX BOUNDS and ATOMS, each \
                     on a line that begins with ITEM:";
@@ -61,7 +61,7 @@ pub(in crate::formats) fn read(
     let mut snapshot = Snapshot { time, cell, ..columns.snapshot(lines) };
     for found in 0..count {
         lines.next_row([found, count], |line| item(line).is_some())?;
-        lines.read_row(&columns, Comments::Anywhere, &mut snapshot)?;
+        columns.read_line(lines, Comments::Anywhere, &mut snapshot)?;
     }
     Ok(Some(snapshot))
 }

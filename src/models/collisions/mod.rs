@@ -172,9 +172,7 @@ impl<const D: usize> Collisions<D> {
     /// What a body is at `time`.
     #[cfg(test)]
     pub fn particle(&self, body: &Body<Ball, D>, time: f64) -> Particle<D> {
-        let Flight { origin: position, velocity, radius, .. } =
-            body.flight.restarted(time, &self.space);
-        Particle { position, velocity, radius, mass: body.state.mass }
+        Particle::flying(&body.flight, body.state.mass, time, &self.space)
     }
 
     /// The guard against inelastic collapse: a body that has only just collided is elastic

@@ -33,8 +33,8 @@ pub(super) use particles::Particles;
 pub(super) use velocities::draw_velocities;
 
 use super::document::Place;
+use super::labels::Labels;
 use super::settings::{Bodies, Members, Placement};
-use super::start::Start;
 use crate::Error;
 use crate::space::{Boundary, Particle, Scenery, Space};
 
@@ -61,12 +61,14 @@ struct Room<'a, const D: usize> {
     placed: Vec<Range<usize>>,
 }
 
-/// Checks the positions that are given, and finds the others.
+/// Checks the positions that are given, and finds the others. Returns what the user should know.
 pub(super) fn arrange<const D: usize>(
     bodies: &Bodies,
+    labels: &Labels,
+    (space, scenery): (Space<D>, Option<&Scenery<D>>),
     seed: u64,
-    start: &mut Start<D>,
-) -> Result<(), Error> {
+    particles: &mut Particles<D>,
+) -> Result<Vec<String>, Error> {
     let mut placed = Vec::from_iter(std::iter::once(0..bodies.singles.len()));
     let mut batches = Vec::new();
     for (group, (settings, ids)) in bodies.numbered_groups().enumerate() {
@@ -80,24 +82,19 @@ pub(super) fn arrange<const D: usize>(
     }
     batches.sort_by(|a, b| b.radius.total_cmp(&a.radius));
 
-    let mut room = Room {
-        space: start.space,
-        scenery: start.surroundings.scenery.as_deref(),
-        seed,
-        particles: &mut start.particles,
-        placed,
-    };
-    given::check(bodies, &start.labels, &mut room)?;
-    obstacles::check(bodies, &start.labels, &room)?;
+    let (mut room, mut notes) = (Room { space, scenery, seed, particles, placed }, Vec::new());
+    given::check(bodies, labels, &mut room)?;
+    obstacles::check(bodies, labels, &room)?;
     packing::check(&room, &batches, &bodies.space.place)?;
 
     let (on_lattice, at_random): (Vec<_>, Vec<_>) =
         batches.into_iter().partition(|batch| batch.placement == Placement::Lattice);
     let largest = on_lattice.first().map_or(0.0, |batch| batch.radius);
     let (before, after) = at_random.split_at(at_random.partition_point(|b| b.radius > largest));
-    random::place(&mut room, before, &mut start.notes)?;
-    sites::place(&mut room, &on_lattice, &mut start.notes)?;
-    random::place(&mut room, after, &mut start.notes)
+    random::place(&mut room, before, &mut notes)?;
+    sites::place(&mut room, &on_lattice, &mut notes)?;
+    random::place(&mut room, after, &mut notes)?;
+    Ok(notes)
 }
 
 impl<const D: usize> Room<'_, D> {

@@ -6,7 +6,6 @@ use super::Particles;
 use crate::random::{Purpose, normal_pair, stream};
 use crate::roll::{PART, Roll, parts};
 use crate::scenario::settings::{Bodies, Group};
-use crate::scenario::start::Start;
 use crate::space::Vector;
 
 /// Sums are taken over so many bodies at a time, so changing it changes every result.
@@ -27,9 +26,10 @@ struct Draws<'a, const D: usize> {
 pub(in crate::scenario) fn draw_velocities<const D: usize>(
     bodies: &Bodies,
     seed: u64,
-    start: &mut Start<D>,
+    keeps_momentum: bool,
+    particles: &mut Particles<D>,
 ) {
-    let (mut groups, particles) = (Vec::new(), &mut start.particles);
+    let mut groups = Vec::new();
     for (group, ids) in bodies.numbered_groups().filter(|(_, ids)| !ids.is_empty()) {
         let (count, drift) = (ids.len() as f64, Vector::of(group.drift));
         if group.file().is_some_and(|(_, file)| !file.velocities.is_empty()) {
@@ -48,7 +48,6 @@ pub(in crate::scenario) fn draw_velocities<const D: usize>(
         let scale = (D as f64 * count * group.temperature / (group.mass * spread)).sqrt();
         groups.push(Draws { group, ids, mean, scale });
     }
-    let keeps_momentum = start.surroundings.keep_momentum(&start.space);
     let correction = if keeps_momentum { momentum_correction(&groups, particles) } else { 1.0 };
     for Draws { group, ids, mean, scale } in groups {
         let (scale, drift) = (scale * correction, Vector::of(group.drift));

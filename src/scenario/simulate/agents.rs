@@ -1,7 +1,7 @@
 //! A run of movers and sensors: its log and its figures.
 
-use super::Happening;
-use super::cast::{Cast, Overlay};
+use super::cast::Cast;
+use super::{Happening, Overlay};
 use crate::kernel::Key;
 use crate::measure::ExactSum;
 use crate::models::{

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::Happening;
+use super::{Happening, Overlay};
 use crate::kernel::Key;
 use crate::models::{Ball, Barrier, Collisions, Tally};
 use crate::roll::{Roll, parts};
@@ -14,23 +14,6 @@ use crate::scenario::settings::{Bodies, CollisionSettings};
 use crate::scenario::start::Start;
 use crate::sector::{Body, Meeting, Travels};
 use crate::space::Particle;
-
-/// Sensors, contacts and corridors at one instant. Bodies are given by number, and each list is in
-/// their order.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Overlay {
-    /// Each sensor's carrier and range.
-    pub ranges: Vec<(u32, f64)>,
-    /// Each contact's carrier and target.
-    pub contacts: Vec<[u32; 2]>,
-    /// Each mover and its course.
-    pub corridors: Vec<(u32, Polyline)>,
-    /// Each zone and its radius.
-    pub zones: Vec<(u32, f64)>,
-}
-
-/// Points, not wrapped into a periodic box, with a corridor's half width at each.
-pub(crate) type Polyline = Vec<([f64; 3], f64)>;
 
 /// A model that a scenario's bodies can be cast in. Each is the collision model or builds on it.
 /// Its states and its tally are all that a checkpoint keeps of it.

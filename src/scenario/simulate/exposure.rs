@@ -8,7 +8,7 @@ use super::Frame;
 use super::cast::Cast;
 use crate::formats::Spool;
 use crate::measure::Logbook;
-use crate::roll::{Made, Roll};
+use crate::roll::{Made, Roll, most_held};
 use crate::scenario::labels::Labels;
 use crate::sector::{Body, World};
 use crate::space::{Flight, Particle, Space, Vector};
@@ -34,11 +34,23 @@ impl<const D: usize> Stage<'_, D> {
         Made(self.count, move |ids| bodies.part(ids))
     }
 
+    /// Their flights and masses.
     pub fn flyers<'w, M: Cast<D>>(&self, world: &'w World<M, D>) -> impl Roll<Flyer<D>> + 'w {
         let bodies = world.in_order();
         let flyer = |body: Body<M::State, D>| (body.flight, M::ball(&body.state).mass);
         let part = move |ids| bodies.part(ids).into_iter().map(flyer).collect();
         Recent { roll: Made(self.count, part), last: RefCell::default() }
+    }
+
+    /// The same for many passes: gathered once, unless they are too many to hold.
+    pub fn gathered<'w, M: Cast<D>>(&self, world: &'w World<M, D>) -> Box<dyn Roll<Flyer<D>> + 'w> {
+        let flyers: Box<dyn Roll<_>> = Box::new(self.flyers(world));
+        if self.count > most_held() {
+            return flyers;
+        }
+        let mut held = Vec::with_capacity(self.count);
+        held.extend(flyers.iter());
+        Box::new(held)
     }
 
     /// Lends `then` the frame of these bodies at `time`. Image counts come from the logbook.
@@ -50,10 +62,7 @@ impl<const D: usize> Stage<'_, D> {
         then: impl FnOnce(&Frame<D>) -> T,
     ) -> T {
         let Self { space, labels, count } = *self;
-        let particle = |&(flight, mass): &Flyer<D>| {
-            let Flight { origin: position, velocity, radius, .. } = flight.restarted(time, space);
-            Particle { position, velocity, radius, mass }
-        };
+        let particle = |&(flight, mass): &Flyer<D>| Particle::flying(&flight, mass, time, space);
         let particles = &Made(count, |ids| flyers.part(ids).iter().map(particle).collect());
         let images = logbook.filter(|logbook| logbook.keeps_images()).map(|logbook| {
             Made(count, move |ids: Range<usize>| {
@@ -68,8 +77,7 @@ impl<const D: usize> Stage<'_, D> {
     }
 }
 
-/// Keeps the part that was last read, since a body's place and its image count are asked for in turn,
-/// and a small run is all one part.
+/// Keeps the part that was last read, since a body's place and its image count are asked for in turn.
 struct Recent<R, T> {
     roll: R,
     last: RefCell<(Range<usize>, Vec<T>)>,

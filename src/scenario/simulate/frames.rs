@@ -60,7 +60,7 @@ impl<'a, const D: usize> Camera<'a, D> {
         audience: &mut impl Audience,
     ) -> Result<(), Error> {
         if self.until.is_some() {
-            self.show(&self.stage.flyers(world), world.logbook().as_ref(), audience)?;
+            self.show(&*self.stage.gathered(world), world.logbook().as_ref(), audience)?;
             self.shown += 1;
         } else {
             let last_event = M::collision_tally(&world.totals().tally).last_event;

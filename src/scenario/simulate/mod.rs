@@ -8,6 +8,7 @@ mod cast;
 mod division;
 mod exposure;
 mod frames;
+mod look;
 mod paced;
 mod patience;
 mod phold;
@@ -20,9 +21,8 @@ mod surveyor;
 pub use audience::Progress;
 pub(crate) use audience::{Audience, Frame, Happening, Record};
 pub(crate) use bookmark::{Standing, State};
-pub(crate) use cast::Overlay;
 pub use preview::Preview;
-pub(crate) use sight::{Outline, Sight, Spectator};
+pub(crate) use sight::{Outline, Overlay, Sight, Spectator};
 
 use super::settings::Subject;
 use super::{Scenario, Summary};

@@ -3,13 +3,8 @@
 //! This is the recurring "ping" of Buss and Sánchez, *Simple Movement and Detection in Discrete
 //! Event Simulation*. A look is a pause, so it changes nothing in the run.
 
-use super::cast::Cast;
-use super::exposure::Stage;
-use super::{Audience, Overlay};
-use crate::roll::Roll;
 use crate::scenario::labels::Labels;
-use crate::sector::World;
-use crate::space::{self, Boundary, Particle, Shape, Space, Vector};
+use crate::space::{Particle, Space, Vector};
 
 /// Looks at a run of bodies.
 pub(crate) trait Spectator: Send {
@@ -50,59 +45,19 @@ pub(crate) enum Outline {
     },
 }
 
-impl Outline {
-    fn of<const D: usize>(shape: &Shape<D>) -> Self {
-        let (centre, halves) = (solid(shape.centre()), shape.halves());
-        let halves = [0, 1, 2].map(|axis| halves.get(axis).copied().map_or(Vector::ZERO, solid));
-        shape.as_ball().map_or(Self::Box { centre, halves }, |radius| Self::Ball { centre, radius })
-    }
+/// Sensors, contacts and corridors at one instant. Bodies are given by number, and each list is in
+/// their order.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Overlay {
+    /// Each sensor's carrier and range.
+    pub ranges: Vec<(u32, f64)>,
+    /// Each contact's carrier and target.
+    pub contacts: Vec<[u32; 2]>,
+    /// Each mover and its course.
+    pub corridors: Vec<(u32, Polyline)>,
+    /// Each zone and its radius.
+    pub zones: Vec<(u32, f64)>,
 }
 
-impl<const D: usize> Stage<'_, D> {
-    /// Shows the paused world to the spectator, if there is one. That takes a list of all bodies.
-    pub fn look<M: Cast<D>>(&self, world: &World<M, D>, time: f64, audience: &mut impl Audience) {
-        let Some(spectator) = audience.spectator() else { return };
-        let model = world.model();
-        let scenery = model.collisions().surroundings().scenery.as_ref();
-        let obstacles = scenery.map_or(&[][..], |scenery| scenery.shapes());
-        let overlay = model.overlay((&self.bodies(world) as &dyn Roll<_>).iter());
-        let particles: Vec<_> =
-            self.expose(&self.flyers(world), None, time, |frame| frame.particles.iter().collect());
-        let particle = |number: usize| {
-            let Particle { position, velocity, radius, mass } = particles[number];
-            Particle { position: solid(position), velocity: solid(velocity), radius, mass }
-        };
-        let Space { origin, size, boundary } = *self.space;
-        let boundary = [0, 1, 2].map(|axis| boundary.get(axis).copied().unwrap_or(Boundary::Open));
-        spectator.see(&Sight {
-            time,
-            dimensions: D,
-            space: Space { origin: solid(origin), size: solid(size), boundary },
-            population: particles.len(),
-            particle: &particle,
-            labels: self.labels,
-            overlay: &overlay,
-            obstacles: obstacles.iter().map(Outline::of).collect(),
-            sectors: world.outlines().iter().filter_map(drawn).collect(),
-        });
-    }
-}
-
-/// A shell is drawn as its outer sphere, which the last one lacks.
-fn drawn<const D: usize>(sector: &space::Outline<D>) -> Option<Outline> {
-    let centre = solid(sector.centre());
-    match *sector {
-        space::Outline::Shell { radii: [_, radius], .. } => {
-            radius.is_finite().then_some(Outline::Ball { centre, radius })
-        }
-        space::Outline::Box { low, high } => {
-            let half = solid((high - low) * 0.5);
-            let along = |axis| Vector::from_fn(|it| if it == axis { half[axis] } else { 0.0 });
-            Some(Outline::Box { centre, halves: [0, 1, 2].map(along) })
-        }
-    }
-}
-
-fn solid<const D: usize>(vector: Vector<D>) -> Vector<3> {
-    Vector(vector.triple())
-}
+/// Points, not wrapped into a periodic box, with a corridor's half width at each.
+pub(crate) type Polyline = Vec<([f64; 3], f64)>;

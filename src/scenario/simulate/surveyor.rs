@@ -78,11 +78,11 @@ impl<'a> Surveyor<'a> {
         time: f64,
         audience: &mut impl Audience,
     ) -> Result<(), Error> {
-        let (flyers, logbook) = (stage.flyers(world), world.logbook().unwrap_or_default());
-        stage.expose(&flyers, Some(&logbook), time, |frame| {
+        let (flyers, logbook) = (stage.gathered(world), world.logbook().unwrap_or_default());
+        stage.expose(&*flyers, Some(&logbook), time, |frame| {
             self.add(&sample_of(world, frame), &logbook, audience);
             if self.written.elapsed() >= REFRESH {
-                self.publish(world, &flyers, frame, audience)?;
+                self.publish(world, &*flyers, frame, audience)?;
                 self.written = Instant::now();
             }
             Ok(())

@@ -6,6 +6,7 @@ mod bodies;
 mod clusters;
 mod file_box;
 mod measure;
+mod members;
 mod movement;
 mod output;
 mod particle_file;

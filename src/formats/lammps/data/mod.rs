@@ -14,11 +14,11 @@ use super::periodic_axes;
 use crate::Error;
 use crate::error::quoted;
 use crate::formats::Spool;
-use crate::formats::columns::{Columns, parse_id};
-use crate::formats::reader::Admit;
-use crate::formats::snapshot::{Cell, Snapshot, Words};
+use crate::formats::columns::{Columns, Comments, parse_id};
+use crate::formats::line::unescape;
+use crate::formats::snapshot::{Admit, Cell, Snapshot, Words};
 use crate::formats::text::{Lines, parse_number};
-use crate::formats::words::{Comments, finite, parse_count, unescape};
+use crate::formats::words::{finite, parse_count};
 use crate::space::ball_volume;
 
 /// The columns of each atom style, which image counts may follow. A sphere's mass is its density.
@@ -183,7 +183,7 @@ fn read_atoms(lines: &mut Lines, count: usize, cell: Cell) -> Result<Snapshot, E
     let mut masses = Spool::default();
     for row in 0..count {
         lines.next_row([row, count], is_section)?;
-        lines.read_row(&columns, Comments::Anywhere, &mut atoms)?;
+        columns.read_line(lines, Comments::Anywhere, &mut atoms)?;
         if style.ends_with("sphere") {
             let mass = atoms.masses.at(row) * volume(atoms.radii.at(row));
             let noted = lines.line().split_once(EXACT_MASS).and_then(|it| it.1.trim().parse().ok());

@@ -5,8 +5,8 @@ use std::io::{self, Write};
 
 use super::{BOUNDARY, EXACT_MASS, volume};
 use crate::formats::lammps::{boundary_letters, bounds, id_offset};
+use crate::formats::line::Line;
 use crate::formats::scene::Scene;
-use crate::formats::words::Line;
 
 /// The atom styles that can be written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
