@@ -60,14 +60,16 @@ pub(super) struct Placed<S, const D: usize> {
 
 /// What a write replaced. The spot does not follow from the place: before its first message a body
 /// is unseen, wherever it is.
+// In this order, a crossing writes one cache line.
+#[repr(C, align(64))]
 pub(super) struct Saved<S, const D: usize> {
     pub slot: Slot,
-    /// A crossing leaves this alone.
-    pub body: Option<Body<S, D>>,
-    pub place: Place<D>,
     pub spot: Spot,
+    pub place: Place<D>,
     /// Whether the write is in the logbook.
     pub logged: bool,
+    /// A crossing leaves this alone.
+    pub body: Option<Body<S, D>>,
 }
 
 pub(super) struct Roster<S, const D: usize> {

@@ -8,7 +8,7 @@
 use std::collections::VecDeque;
 
 use crate::kernel::mail::{AntiMessage, Pigeonhole};
-use crate::kernel::memory::prefetch;
+use crate::kernel::memory::{prefetch, prefetch_whole};
 use crate::kernel::station::Journal;
 use crate::kernel::{Fault, Key, Outcome, Process, Site};
 
@@ -39,6 +39,15 @@ impl<T> Log<T> {
     #[inline(always)]
     fn back(&self) -> Serial {
         self.front.wrapping_add(self.items.len() as Serial)
+    }
+
+    /// The ring is larger than the first-level cache, so the room ahead is asked for.
+    #[inline(always)]
+    fn push(&mut self, item: T) {
+        self.items.push_back(item);
+        if let Some(last) = self.items.back() {
+            prefetch_whole(std::slice::from_ref(last), 3);
+        }
     }
 
     /// How far from the front an item is; at least the length if it has been dropped.
@@ -185,7 +194,7 @@ impl<P: Process> History<P> {
             }
         };
         let status = Status::Live;
-        self.entries.items.push_back(Entry { key, sites, earlier, mark, letter, status, report });
+        self.entries.push(Entry { key, sites, earlier, mark, letter, status, report });
         if key > self.high_water {
             self.high_water = key;
         }
@@ -273,11 +282,11 @@ impl<P: Process> History<P> {
 impl<P: Process> Journal<P> for History<P> {
     #[inline(always)]
     fn save(&mut self, saved: impl FnOnce() -> P::Saved) {
-        self.saved.items.push_back(saved());
+        self.saved.push(saved());
     }
 
     #[inline(always)]
     fn sent(&mut self, anti_message: impl FnOnce() -> AntiMessage) {
-        self.sent.items.push_back(anti_message());
+        self.sent.push(anti_message());
     }
 }
