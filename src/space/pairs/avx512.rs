@@ -93,19 +93,19 @@ impl Lanes for Eight {
     intrinsics! {
         fn splat(number: f64) -> Self = Self(_mm512_set1_pd(number));
         fn transpose(lines: &[Line], slots: &[u32]) -> [Self; 8] = {
-            let (line, mut rows) = (rows::<_, 8>(lines, slots), [[_mm512_setzero_pd(); 4]; 2]);
-            for row in 0..4 {
-                let low: &[__m256d; 2] = transmute(line(row));
-                let high: &[__m256d; 2] = transmute(line(row + 4));
+            let (line, mut rows) = (rows::<_, 8>(lines, slots), [[_mm512_setzero_pd(); 2]; 4]);
+            for (index, row) in rows.iter_mut().enumerate() {
+                let low: &[__m256d; 2] = transmute(line(index));
+                let high: &[__m256d; 2] = transmute(line(index + 4));
                 for half in 0..2 {
-                    rows[half][row] = _mm512_insertf64x4::<1>(_mm512_castpd256_pd512(low[half]), high[half]);
+                    row[half] = _mm512_insertf64x4::<1>(_mm512_castpd256_pd512(low[half]), high[half]);
                 }
             }
             let front = _mm512_setr_epi64(0, 1, 8, 9, 4, 5, 12, 13);
             let back = _mm512_setr_epi64(2, 3, 10, 11, 6, 7, 14, 15);
             let mut fields = [Self::splat(0.0); 8];
             for half in 0..2 {
-                let [a, b, c, d] = rows[half];
+                let [a, b, c, d] = [rows[0][half], rows[1][half], rows[2][half], rows[3][half]];
                 let even = (_mm512_unpacklo_pd(a, b), _mm512_unpacklo_pd(c, d));
                 let odd = (_mm512_unpackhi_pd(a, b), _mm512_unpackhi_pd(c, d));
                 fields[4 * half] = Self(_mm512_permutex2var_pd(even.0, front, even.1));
