@@ -13,8 +13,8 @@ use crate::space::PADDING;
 
 /// A sector with fewer bodies stays in a second-level cache of 2 MB, and looking ahead only costs.
 const MEDIUM: usize = 6000;
-/// With fewer, most sketches still do, and gathering the neighbours twice is not worth it.
-const LARGE: usize = 100_000;
+/// With fewer, the sketches are near enough that gathering the neighbours twice costs more than it saves.
+const LARGE: usize = 250_000;
 /// How many events ahead each link is asked for: bodies, partners, partners' cells, sketches.
 const AHEAD: [usize; 4] = [11, 8, 4, 1];
 

@@ -100,6 +100,7 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
             let touches = contact_time < f64::INFINITY;
             // A partner that was kept through a crossing stood for all the old neighbours.
             let outdated = !self.roster.partner_is_unchanged(self.roster.record(ticket.slot));
+            let partner = std::hint::select_unpredictable(touches, partner, ticket.slot);
             let record = &mut self.roster.records[ticket.slot as usize];
             let meets = contact_time < own_time;
             let time = if meets { contact_time } else { own_time };
@@ -108,10 +109,12 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
                 continue;
             }
             if tied | outdated | (time <= floor.time()) {
-                self.search(ticket.slot, None, floor.max(self.clock));
+                let is_sure =
+                    !tied && !outdated && self.roster.record(partner).written < ticket.tick;
+                self.settle(ticket.slot, is_sure.then_some(partner), floor.max(self.clock));
                 continue;
             }
-            record.partner = std::hint::select_unpredictable(touches, partner, ticket.slot);
+            record.partner = partner;
             record.next = std::hint::select_unpredictable(
                 meets,
                 Next::Meeting(Shift::default()),
@@ -125,6 +128,18 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
         }
         self.backlog.predictions.clear();
         self.backlog.deadline = f64::INFINITY;
+    }
+
+    /// Finishes a prediction by whole keys. Where its first `partner` is sure, as it is after nearly
+    /// every undo, no other need be tried. A body that has none is its own.
+    #[inline(never)]
+    fn settle(&mut self, slot: Slot, partner: Option<Slot>, floor: Key) {
+        let mut first = self.first_from(slot, floor);
+        let holds = |&other: &Slot| other == slot || self.try_nearest(&mut first, other).is_some();
+        match partner.filter(holds) {
+            Some(_) => self.schedule(first),
+            None => self.search(slot, None, floor),
+        }
     }
 }
 
