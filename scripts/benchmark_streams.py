@@ -12,7 +12,7 @@ from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
 
-from benchmark import MILLION, ROOT, SEQUENTIAL, header, row, start
+from benchmark import MILLION, ROOT, SEQUENTIAL, cap_memory, header, row, start
 
 MOST_HELD = 1 << 22
 
@@ -22,6 +22,7 @@ def main() -> None:
     parser.add_argument("--binary", type=Path, default=ROOT / "target/release/carom")
     parser.add_argument("--repeat", type=int, default=1)
     options = parser.parse_args()
+    cap_memory()
 
     def run(scenario: Path, count: int, *arguments: object) -> tuple[float, float]:
         """The microseconds of set-up and the peak bytes, for each body."""
