@@ -1,6 +1,7 @@
 //! The `carom` binary, end to end, on worlds small enough to run in a moment.
 
 mod checkpoints;
+mod cluster;
 mod commands;
 mod documented;
 mod failures;
