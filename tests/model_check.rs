@@ -15,7 +15,7 @@ use std::ops::ControlFlow;
 
 use kernel::{
     Cause, Counts, Effects, Executive, Fault, Goal, Key, Observer, Optimism, Outcome, Pause,
-    Process, ProcessId, Rollback, Schedule, Seating, Site,
+    Process, ProcessId, Rollback, Schedule, Site,
 };
 
 // Loom runs all of a model's threads on the test's own. So these are shared by the workers, and yet
@@ -236,7 +236,7 @@ impl Ring {
             .map(|(to, time, digit)| (to, Key::start_of(time), Note { digit, pass_on: true }));
         let usual = Optimism::new(workers as usize, Rollback::Local);
         let schedule = Schedule::Threads(Optimism { history, ..usual });
-        let seating = Seating::new(workers as usize, schedule, 1);
+        let seating = schedule.seating(workers as usize, 1);
         Executive::new(
             (0..workers).map(scribe).collect(),
             mail,

@@ -73,7 +73,10 @@ pub fn main() -> ExitCode {
         Ok(cli) => {
             let mut console =
                 Console::new(cli.json, cli.quiet || !job.leads(), Interrupt::install());
-            let failure = cli.command.execute(&job, &mut console).err();
+            let mut failure = cli.command.execute(&job, &mut console).err();
+            if let Some(failure) = failure.as_mut().filter(|_| !job.leads()) {
+                failure.message = format!("on rank {}, {}", job.rank(), failure.message);
+            }
             let status = failure.as_ref().map_or(0, |failure| failure.status as u8);
             job.leave(status, || failure.iter().for_each(|failure| console.complain(failure)))
         }

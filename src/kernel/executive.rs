@@ -28,6 +28,13 @@ impl Schedule {
             Self::Threads(optimism) | Self::Seeded(optimism, _) => optimism.workers,
         }
     }
+
+    /// Only threads are spread over ranks.
+    pub fn seating(self, processes: usize, ranks: usize) -> Seating {
+        let workers = self.workers().min(processes);
+        let hosts = if matches!(self, Self::Threads(_)) { ranks.min(workers) } else { 1 };
+        Seating { processes, workers, hosts }
+    }
 }
 
 enum Crew<P: Process> {

@@ -2,8 +2,6 @@
 
 use std::ops::Range;
 
-use super::Schedule;
-
 /// Both are dealt out in runs, since those with near numbers tend to be neighbours.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Seating {
@@ -14,13 +12,6 @@ pub(crate) struct Seating {
 }
 
 impl Seating {
-    /// Only threads are spread over ranks.
-    pub fn new(processes: usize, schedule: Schedule, ranks: usize) -> Self {
-        let workers = schedule.workers().min(processes);
-        let hosts = if matches!(schedule, Schedule::Threads(_)) { ranks.min(workers) } else { 1 };
-        Self { processes, workers, hosts }
-    }
-
     pub fn processes_on(&self, rank: usize) -> Range<usize> {
         let workers = self.workers_on(rank);
         self.processes_of(workers.start).start..self.processes_of(workers.end).start

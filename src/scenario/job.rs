@@ -63,6 +63,11 @@ impl Job {
         self.size
     }
 
+    /// This one's number, from 0.
+    pub fn rank(&self) -> usize {
+        self.rank
+    }
+
     /// Whether this is the first rank.
     pub fn leads(&self) -> bool {
         self.rank == 0

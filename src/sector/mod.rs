@@ -20,12 +20,10 @@ mod logging;
 mod lookahead;
 mod map;
 mod model;
-mod order;
 mod predict;
 mod region;
 mod roster;
 mod search;
-mod shared;
 mod sizes;
 mod template;
 #[cfg(test)]
@@ -37,8 +35,7 @@ mod writes;
 
 pub(crate) use layout::{Census, Division, Kind, Layout};
 pub(crate) use model::{Body, Meeting, Model, Neighbours, Prospect, Written};
-pub(crate) use shared::Travels;
-pub(crate) use world::{Totals, World};
+pub(crate) use world::{Totals, Travels, World};
 
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};

@@ -40,7 +40,8 @@ mod open_mpi {
             { name = 'gas', count = 1500 },
             { count = 300, sensor = { kind = 'constant_rate', range = 2, mean_time = 0.2 } },
         ]";
-    const PHOLD: &str = "model = 'phold'\nphold = { processes = 900, lookahead = 0 }\nrun.until = 60";
+    const PHOLD: &str =
+        "model = 'phold'\nphold = { processes = 900, lookahead = 0 }\nrun.until = 60";
     const KEPT: &str = "--set output.checkpoint=run.ckpt";
     /// With more ranks than cores, and whoever the user is.
     const ON_THIS_MACHINE: &str = "--allow-run-as-root --oversubscribe --host localhost:3 \
@@ -66,7 +67,8 @@ mod open_mpi {
     /// The status of `mpirun`, and what it printed on each stream.
     fn end(job: Child) -> (i32, String, String) {
         let output = job.wait_with_output().unwrap();
-        let [stdout, stderr] = [output.stdout, output.stderr].map(|it| String::from_utf8(it).unwrap());
+        let [stdout, stderr] =
+            [output.stdout, output.stderr].map(|it| String::from_utf8(it).unwrap());
         assert!(!stderr.contains("time limit"), "the job hung");
         (output.status.code().unwrap(), stdout, stderr)
     }
@@ -106,16 +108,19 @@ mod open_mpi {
 
     #[test]
     fn two_and_three_ranks_roll_each_other_back_and_give_the_sequential_result() {
-        let (bodies, files) = (format!("{EVENTS} {FINAL} {FRAMES}"), ["events.csv", "final.csv", "frames.extxyz"]);
+        let (bodies, files) =
+            (format!("{EVENTS} {FINAL} {FRAMES}"), ["events.csv", "final.csv", "frames.extxyz"]);
         for (scenario, flags, files) in [
             (GAS, &format!("{bodies} --until 9 --collisions 4000")[..], &files[..]),
             (SENSING, &bodies, &files),
             (PHOLD, EVENTS, &files[..1]),
         ] {
             let sandbox = Sandbox::with(scenario);
-            let wanted = sandbox.result(&format!("run it.toml --mode sequential --out whole {flags}"));
+            let wanted =
+                sandbox.result(&format!("run it.toml --mode sequential --out whole {flags}"));
             for (ranks, threads) in [(2, 1), (3, 1), (2, 2)] {
-                let arguments = format!("run it.toml --threads {threads} --out out --force {flags}");
+                let arguments =
+                    format!("run it.toml --threads {threads} --out out --force {flags}");
                 let got = summary(&sandbox, &format!("-n {ranks} --bind-to none"), &arguments);
                 let engine = |field: &str| got["engine"][field].as_u64().unwrap();
                 assert_eq!([engine("ranks"), engine("sectors")], [ranks, ranks * threads]);
@@ -163,8 +168,9 @@ mod open_mpi {
         let wanted = sandbox.result(&format!("run it.toml --until 9 --out whole {EVENTS}"));
         // The limit falls some way into the event log, and only the leader writes.
         let starved = format!("trap '' XFSZ; ulimit -f 400; {NOTING_ITS_STATUS}");
-        let arguments =
-            format!("run it.toml --until 9 --out out {EVENTS} {KEPT} --set output.checkpoint_every=1");
+        let arguments = format!(
+            "run it.toml --until 9 --out out {EVENTS} {KEPT} --set output.checkpoint_every=1"
+        );
         // Shared memory would be a file too.
         let job = start(&sandbox, "-n 3 --mca btl self,tcp", &starved, &arguments);
         assert!(complaint(&sandbox, job, 1).contains("events.csv"));
@@ -187,7 +193,11 @@ mod open_mpi {
             assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
             let (status, result, errors) = end(job);
             assert!(status != 0 && result.is_empty());
-            assert_eq!(signal == "TERM", errors.contains("carom resume") && status == 130, "{errors}");
+            assert_eq!(
+                signal == "TERM",
+                errors.contains("carom resume") && status == 130,
+                "{errors}"
+            );
             let resume = "resume out/run.ckpt --pace 1e9 --set output.checkpoint_every=100";
             assert_eq!(sandbox.result(resume), wanted);
             assert_same(&sandbox, &["events.csv"]);
@@ -200,7 +210,8 @@ mod open_mpi {
         let sandbox = Sandbox::with("");
         sandbox.write("fluid.toml", GAS);
         let launches = include_str!("../../docs/cluster.md").lines();
-        let launches = launches.filter_map(|line| line.strip_prefix("mpirun ")?.split_once(" carom "));
+        let launches =
+            launches.filter_map(|line| line.strip_prefix("mpirun ")?.split_once(" carom "));
         let summaries = launches.map(|(launch, arguments)| summary(&sandbox, launch, arguments));
         assert_eq!(summaries.filter(|it| it["engine"]["ranks"] != 1).count(), 2);
     }

@@ -59,6 +59,7 @@ impl std::fmt::Debug for Ranks {
 
 impl Ranks {
     /// Every rank calls this first.
+    #[cfg_attr(not(feature = "mpi"), allow(dead_code, reason = "there is no fabric"))]
     pub fn new(rank: usize, size: usize, fabric: Box<dyn Fabric>) -> Self {
         let port = Mutex::new(Port::new(fabric, size));
         let [is_deserted, is_broken, is_halted] = [false; 3].map(AtomicBool::new);

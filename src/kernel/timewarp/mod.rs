@@ -8,9 +8,11 @@ mod history;
 mod ledger;
 mod speculator;
 mod throttle;
+mod transport;
 mod worker;
 
 pub(super) use ledger::{Account, Ledger, Verdict};
+pub(super) use transport::Transport;
 pub(super) use worker::{Turn, Worker};
 
 /// How much a straggler undoes.

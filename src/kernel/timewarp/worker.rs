@@ -4,11 +4,10 @@ use std::sync::Arc;
 
 use super::speculator::Speculator;
 use super::throttle::Throttle;
-use super::{Account, Optimism, Verdict};
+use super::{Account, Optimism, Transport, Verdict};
 use crate::kernel::mail::Mail;
 use crate::kernel::station::Station;
 use crate::kernel::tournament::Tournament;
-use crate::kernel::transport::Transport;
 use crate::kernel::{Key, Process, Seating};
 
 /// What came of a worker's turn.

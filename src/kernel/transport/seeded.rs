@@ -9,10 +9,9 @@ use std::collections::{BTreeMap, BinaryHeap};
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::Transport;
 use crate::kernel::Process;
 use crate::kernel::mail::Mail;
-use crate::kernel::timewarp::{Account, Ledger, Turn, Verdict, Worker};
+use crate::kernel::timewarp::{Account, Ledger, Transport, Turn, Verdict, Worker};
 
 /// What things cost on the simulated machine, in seconds.
 #[derive(Clone, Copy, Debug)]

@@ -17,12 +17,11 @@ use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
 use crossbeam_utils::CachePadded;
 
-use super::Transport;
 use super::border::{Arrival, Border};
 use super::cores::Cores;
 use crate::kernel::mail::Mail;
 use crate::kernel::ranks::bide;
-use crate::kernel::timewarp::{Account, Ledger, Turn, Verdict, Worker};
+use crate::kernel::timewarp::{Account, Ledger, Transport, Turn, Verdict, Worker};
 use crate::kernel::{Cause, Process};
 use crate::sync::{AtomicBool, AtomicU64, Condvar, Mutex, MutexGuard, cores, run_together};
 

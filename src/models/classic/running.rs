@@ -21,8 +21,7 @@ pub(crate) struct Portion<P: LogicalProcess, R: Report<P> = Handled> {
 impl<P: LogicalProcess, R: Report<P>> Portion<P, R> {
     fn whole(processes: u32, blocks: usize, schedule: Schedule) -> Self {
         let blocks = Running::<P, R>::blocks(processes as usize, blocks);
-        let (deal, seating) =
-            (Deal::new(processes, blocks as u32), Seating::new(blocks, schedule, 1));
+        let (deal, seating) = (Deal::new(processes, blocks as u32), schedule.seating(blocks, 1));
         Self { deal, schedule, seating, rank: 0, abroad: None }
     }
 
@@ -32,7 +31,7 @@ impl<P: LogicalProcess, R: Report<P>> Portion<P, R> {
         R: Portable,
     {
         let whole = Self::whole(processes, blocks, schedule);
-        let seating = Seating::new(whole.seating.processes, schedule, ranks.size());
+        let seating = schedule.seating(whole.seating.processes, ranks.size());
         let abroad = (ranks.size() > 1).then(|| Abroad::new(ranks));
         Self { seating, rank: ranks.rank(), abroad, ..whole }
     }

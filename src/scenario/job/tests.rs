@@ -182,6 +182,15 @@ fn bad_input_on_any_rank_is_reported_once() {
 }
 
 #[test]
+fn ranks_that_have_read_different_scenarios_refuse_to_run() {
+    for text in [FLUID, PHOLD] {
+        let load = |job: &Job| Scenario::parse(text, &[&format!("seed={}", job.rank / 2)]);
+        let error = complaint(run_job(3, load, |_| Box::new(())));
+        assert_eq!(error.to_string(), "ranks 0 and 2 have read different input");
+    }
+}
+
+#[test]
 fn a_jam_on_a_follower_is_the_error_of_a_sequential_run() {
     let jammed = "
         space = { size = [60, 2], boundary = 'walls' }

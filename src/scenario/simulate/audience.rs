@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 
 use super::{Spectator, Standing, State};
-use crate::kernel::{Alarm, Deserted, Key, Observer};
+use crate::kernel::{Key, Observer};
 use crate::measure::{Measurement, Sheet};
 use crate::roll::Roll;
 use crate::scenario::labels::Labels;
@@ -128,17 +128,6 @@ pub(crate) trait Audience: Send {
     fn spectator(&mut self) -> Option<&mut dyn Spectator> {
         None
     }
-}
-
-/// A follower's part in a run. It lasts until the leader leaves, and so can only end in an error.
-pub(super) fn follow(
-    audience: &mut impl Audience,
-    serve: impl FnOnce(Alarm) -> Result<(), Error>,
-) -> Error {
-    let mut alarm = || audience.progress(Progress { time: 0.0, count: 0, share: 0.0 }).is_err();
-    // An audience takes the first call for the beginning, after which an interrupt waits its turn.
-    alarm();
-    serve(&mut alarm).err().unwrap_or_else(|| Deserted.into())
 }
 
 /// Passes a run's committed stream on to an audience.

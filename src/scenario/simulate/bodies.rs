@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use super::Audience;
-use super::audience::{Ears, follow};
+use super::audience::Ears;
 use super::bookmark::{Bookmark, Leg};
 use super::cast::Cast;
 use super::division::{Load, Plan};
@@ -11,6 +11,7 @@ use super::exposure::Stage;
 use super::frames::Camera;
 use super::patience::Patience;
 use super::physics::physics;
+use super::ranks::{follow, muster};
 use super::saved::{self, Saved};
 use super::surveyor::Surveyor;
 use crate::Error;
@@ -42,6 +43,7 @@ pub(super) fn simulate<M: Cast<D>, const D: usize>(
         (Camera::new(scenario, stage), Surveyor::new(scenario, settings));
     let mut logbook = surveyor.logbook(scenario, &space);
     let (standing, ranks) = (scenario.standing(), &scenario.ranks);
+    muster(scenario, &[count as u64, initial_energy.to_bits()])?;
     let mut world = if let Some(origin) = &scenario.origin {
         drop(particles);
         notes.clear();

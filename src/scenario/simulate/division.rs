@@ -3,6 +3,7 @@
 use crate::Error;
 use crate::kernel::ranks::peak_memory;
 use crate::kernel::{Counts, Optimism, Schedule, Seating};
+use crate::scenario::limits::MOST_SECTORS;
 use crate::scenario::settings::{Mode, Vectors};
 use crate::scenario::summary::RollbackSizes;
 use crate::scenario::{Engine, Scenario};
@@ -55,7 +56,11 @@ impl Plan {
             (Mode::Auto, Some(threads)) if ranks > 1 => threads,
             (Mode::Auto, threads) => threads.map_or(useful, |threads| threads.min(useful)),
         };
-        let threads = if run.mode == Mode::Sequential { 1 } else { each * ranks };
+        let threads = if run.mode == Mode::Sequential {
+            1
+        } else {
+            (each * ranks).min(MOST_SECTORS as usize)
+        };
         let mut notes = Vec::new();
         if ranks > 1 && each > cores.max(1) {
             notes.push(format!(
@@ -138,7 +143,7 @@ impl Plan {
     }
 
     fn seating(&self) -> Seating {
-        Seating::new(self.division.sectors, self.division.schedule, self.ranks)
+        self.division.schedule.seating(self.division.sectors, self.ranks)
     }
 
     /// The summary's `engine`, before anything has run.

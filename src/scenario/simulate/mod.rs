@@ -14,6 +14,7 @@ mod patience;
 mod phold;
 mod physics;
 mod preview;
+mod ranks;
 mod saved;
 mod sight;
 mod surveyor;

@@ -5,9 +5,10 @@ use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
 
-use super::audience::{Ears, follow};
+use super::audience::Ears;
 use super::bookmark::Bookmark;
 use super::division::{Load, Plan};
+use super::ranks::{follow, muster};
 use super::{Audience, Happening};
 use crate::Error;
 use crate::formats::checkpoint::{Decoder, Encoder};
@@ -40,7 +41,7 @@ pub(super) fn simulate(
             portion.paused(members, mail, standing.at)
         }
     };
-    ranks.all(&())?;
+    muster(scenario, &[])?;
     if !ranks.leads() {
         return Err(follow(audience, |alarm| serve(&mut running, ranks, alarm)));
     }

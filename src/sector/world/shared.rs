@@ -4,12 +4,13 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::map::Map;
 use super::order::PART;
-use super::wide::is_wide;
-use super::{Body, Model, Sector, Totals, World};
+use super::{Totals, World};
 use crate::kernel::{Abroad, Alarm, Codec, Fault, Key, Portable, Ranks, Seating};
 use crate::measure::Logbook;
+use crate::sector::map::Map;
+use crate::sector::wide::is_wide;
+use crate::sector::{Body, Model, Sector};
 
 /// A model whose every part can go to another rank.
 pub(crate) trait Travels<const D: usize>:
@@ -113,19 +114,11 @@ impl<M: Model<D>, const D: usize> World<'_, M, D> {
     }
 
     pub(super) fn followers_part(&self, ids: Range<usize>) -> Vec<Body<M::State, D>> {
-        self.fetcher().map_or_else(Vec::new, |fetch| fetch(ids))
+        let Some(partners) = &self.partners else { return Vec::new() };
+        self.ranks.ask(Order::Bodies(ids), partners.bodies).into_iter().flatten().collect()
     }
 
-    pub(super) fn followers_bodies(&self) -> impl Iterator<Item = Body<M::State, D>> + use<M, D> {
-        let firsts = (0..self.population).step_by(PART);
-        let parts = self.fetcher().map(|fetch| firsts.flat_map(move |it| fetch(it..it + PART)));
-        parts.into_iter().flatten()
-    }
-
-    /// It borrows nothing, so that the leader's own sectors can be freed first.
-    #[allow(clippy::type_complexity)]
-    fn fetcher(&self) -> Option<impl Fn(Range<usize>) -> Vec<Body<M::State, D>> + use<M, D>> {
-        let (ranks, codec) = (self.ranks.clone(), self.partners.as_ref()?.bodies);
-        Some(move |ids| ranks.ask(Order::Bodies(ids), codec).into_iter().flatten().collect())
+    pub(super) fn followers_bodies(&self) -> impl Iterator<Item = Body<M::State, D>> {
+        (0..self.population).step_by(PART).flat_map(|it| self.followers_part(it..it + PART))
     }
 }

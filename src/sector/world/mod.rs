@@ -1,5 +1,10 @@
 //! All the sectors of a run: running them, and rebuilding them when that pays.
 
+mod order;
+mod shared;
+
+pub(crate) use shared::Travels;
+
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
@@ -8,13 +13,12 @@ use serde::{Deserialize, Serialize};
 use super::build::build;
 use super::layout::Past;
 use super::map::{Map, Owners};
-use super::shared::{Order, Partners};
 use super::upkeep::Upkeep;
-use super::{Body, Census, Division, Effort, Model, Sector, Travels};
-use crate::kernel::{Counts, Deserted, Executive, Fault, Goal, Key, Observer, Pause};
-use crate::kernel::{Ranks, Seating};
+use super::{Body, Census, Division, Effort, Model, Sector};
+use crate::kernel::{Counts, Deserted, Executive, Fault, Goal, Key, Observer, Pause, Ranks};
 use crate::measure::Logbook;
 use crate::space::{Capsule, Changes, Outline, Space};
+use shared::{Order, Partners};
 
 /// A sector's work is taken to lie where its latest predictions were: one for every so many of its
 /// bodies, which seldom names a body twice, and no more than are needed for a fair deal.
@@ -40,12 +44,12 @@ pub(crate) struct World<'m, M: Model<D>, const D: usize> {
     model: &'m M,
     space: Space<D>,
     division: Division,
-    pub(super) ranks: Ranks,
-    pub(super) partners: Option<Partners<'m, M, D>>,
+    ranks: Ranks,
+    partners: Option<Partners<'m, M, D>>,
     /// On all ranks, at the last build.
-    pub(super) population: usize,
+    population: usize,
     /// Absent only during a rebuild.
-    pub(super) executive: Option<Executive<Sector<'m, M, D>>>,
+    executive: Option<Executive<Sector<'m, M, D>>>,
     /// These two are absent only before the first build.
     map: Option<Arc<Map<D>>>,
     upkeep: Option<Upkeep>,
@@ -161,7 +165,7 @@ impl<'m, M: Model<D>, const D: usize> World<'m, M, D> {
     }
 
     /// Rebuilds at the last pause if that pays. All ranks do this together.
-    pub(super) fn review(&mut self, at: Key) {
+    fn review(&mut self, at: Key) {
         let costs = self.costs();
         let is_stale = self.upkeep.as_mut().is_some_and(|upkeep| upkeep.review(costs));
         let is_worn_out = self.ranks.pool(self.each_sector().any(Sector::is_worn_out));
@@ -193,7 +197,7 @@ impl<'m, M: Model<D>, const D: usize> World<'m, M, D> {
         }
     }
 
-    pub(super) fn keep_own_logbook(&mut self, logbook: Option<Logbook>) {
+    fn keep_own_logbook(&mut self, logbook: Option<Logbook>) {
         if let Some(logbook) = &logbook {
             let executive = self.executive.as_mut().expect("sectors");
             executive.edit(|sector, _| sector.logbook = Some(Box::new(logbook.blank())));
@@ -209,7 +213,7 @@ impl<'m, M: Model<D>, const D: usize> World<'m, M, D> {
         Some(logbook)
     }
 
-    pub(super) fn own_logbook(&self) -> Option<Logbook> {
+    fn own_logbook(&self) -> Option<Logbook> {
         let mut logbook = self.logbook.clone()?;
         let own = self.each_sector().filter_map(|sector| sector.logbook.as_deref());
         own.for_each(|own| logbook.merge(own));
@@ -266,7 +270,7 @@ impl<'m, M: Model<D>, const D: usize> World<'m, M, D> {
         totals
     }
 
-    pub(super) fn own_totals(&self) -> Totals<M::Tally> {
+    fn own_totals(&self) -> Totals<M::Tally> {
         let mut totals = self.retired.clone();
         self.executive.iter().for_each(|executive| totals.counts.add(&executive.counts()));
         for sector in self.each_sector() {
@@ -316,7 +320,7 @@ impl<'m, M: Model<D>, const D: usize> World<'m, M, D> {
     }
 
     /// Of this rank.
-    pub(super) fn each_sector(&self) -> impl Iterator<Item = &Sector<'m, M, D>> {
+    fn each_sector(&self) -> impl Iterator<Item = &Sector<'m, M, D>> {
         self.executive.iter().flat_map(Executive::processes)
     }
 
@@ -335,7 +339,7 @@ impl<'m, M: Model<D>, const D: usize> World<'m, M, D> {
         self.map = None;
         let map = Arc::new(division.map(model, &self.space, &bodies, at.time(), past, ranks));
         let schedule = division.schedule_for(map.sectors());
-        let seating = Seating::new(map.sectors(), schedule, ranks.size());
+        let seating = schedule.seating(map.sectors(), ranks.size());
         if let Some(partners) = &self.partners {
             bodies = partners.trade(model, (&map, seating), bodies, at.time());
         }

@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::{Body, Model, World};
+use super::World;
+use crate::sector::{Body, Model};
 
 /// The bodies that go between ranks at a time: a few megabytes.
 pub(super) const PART: usize = if cfg!(test) { 1 << 7 } else { 1 << 14 };

@@ -1,0 +1,33 @@
+//! What every model's run does alike on several ranks.
+
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::{Audience, Progress};
+use crate::Error;
+use crate::kernel::{Alarm, Deserted};
+use crate::scenario::Scenario;
+
+/// Waits for the other ranks, and checks that they have read the same input. `start` is
+/// any figures that follow from the files that the scenario names.
+pub(super) fn muster(scenario: &Scenario, start: &[u64]) -> Result<(), Error> {
+    if scenario.ranks.size() == 1 {
+        return Ok(());
+    }
+    let (version, at) = (env!("CARGO_PKG_VERSION"), scenario.standing().at);
+    let input = format!("{version} {at:?} {start:?} {}", scenario.to_toml());
+    let hashes = scenario.ranks.all(&xxh3_64(input.as_bytes()))?;
+    let Some(other) = hashes.iter().position(|&hash| hash != hashes[0]) else { return Ok(()) };
+    Err(Error::input(format!("ranks 0 and {other} have read different input"))
+        .mend("give every rank the same carom, flags, working directory and files"))
+}
+
+/// A follower's part in a run. It lasts until the leader leaves, and so can only end in an error.
+pub(super) fn follow(
+    audience: &mut impl Audience,
+    serve: impl FnOnce(Alarm) -> Result<(), Error>,
+) -> Error {
+    let mut alarm = || audience.progress(Progress { time: 0.0, count: 0, share: 0.0 }).is_err();
+    // An audience takes the first call for the beginning, after which an interrupt waits its turn.
+    alarm();
+    serve(&mut alarm).err().unwrap_or_else(|| Deserted.into())
+}
