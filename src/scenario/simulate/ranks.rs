@@ -6,12 +6,17 @@ use super::{Audience, Progress};
 use crate::Error;
 use crate::kernel::{Alarm, Deserted};
 use crate::scenario::Scenario;
+use crate::scenario::settings::Subject;
 
-/// Waits for the other ranks, and checks that they have read the same input. `start` is
+/// Waits for the other ranks, and checks that they have read the same input and can share it. `start` is
 /// any figures that follow from the files that the scenario names.
 pub(super) fn muster(scenario: &Scenario, start: &[u64]) -> Result<(), Error> {
     if scenario.ranks.size() == 1 {
         return Ok(());
+    }
+    if matches!(&scenario.subject, Subject::Bodies(bodies) if bodies.code.is_supplied) {
+        let fault = "a program's own manager, mediator or strategy cannot run on several ranks";
+        return Err(Error::input(fault).mend("start one process, or use the built-in kinds"));
     }
     let (version, at) = (env!("CARGO_PKG_VERSION"), scenario.standing().at);
     let input = format!("{version} {at:?} {start:?} {}", scenario.to_toml());
