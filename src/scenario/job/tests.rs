@@ -7,8 +7,9 @@ use serde_json::Value;
 
 use super::Job;
 use crate::kernel::ranks::rehearsal::rehearse;
+use crate::models::{Encounter, Mediator};
 use crate::scenario::Engine;
-use crate::{Error, ErrorKind, Observer, Progress, Scenario, Summary};
+use crate::{Error, ErrorKind, Observer, Progress, Random, Scenario, Summary};
 
 const FLUID: &str = "
     space = { dimensions = 3, packing_fraction = 0.3 }
@@ -19,6 +20,7 @@ const DISKS: &str = "
     group = [{ count = 400, place = 'cluster', spread = 5 }]
     obstacle = [{ shape = 'circle', centre = [30, 30], radius = 4 }]
     run.until = 8";
+const SENSING: &str = include_str!("../../../configs/sensed_fluid.toml");
 const PHOLD: &str =
     "model = 'phold'\nphold = { processes = 600, lookahead = 0, remote = 1 }\nrun.until = 30";
 const LOGGED: &[&str] = &["output.events=events.csv"];
@@ -94,9 +96,8 @@ fn agree(text: &str, overrides: &[&str], jobs: &[(usize, &[&str])]) -> Vec<Engin
 
 #[test]
 fn ranks_roll_each_other_back_and_write_what_one_process_does() {
-    let sensing = include_str!("../../../configs/sensed_fluid.toml");
     let small = [FILMED, &["group.0.count=1500", "group.1.count=500", "run.until=2"]].concat();
-    for (text, overrides) in [(FLUID, FILMED), (sensing, &small), (PHOLD, LOGGED)] {
+    for (text, overrides) in [(FLUID, FILMED), (SENSING, &small), (PHOLD, LOGGED)] {
         let jobs = [(2, &["run.threads=1"][..]), (3, &["run.threads=2"])];
         let engines = agree(text, overrides, &jobs);
         let shapes: Vec<_> = engines.iter().map(|it| (it.ranks, it.sectors)).collect();
@@ -188,6 +189,19 @@ fn ranks_that_have_read_different_scenarios_refuse_to_run() {
         let error = complaint(run_job(3, load, |_| Box::new(())));
         assert_eq!(error.to_string(), "ranks 0 and 2 have read different input");
     }
+}
+
+#[test]
+fn a_programs_own_rules_are_refused() {
+    struct AtOnce;
+    impl Mediator for AtOnce {
+        fn time_to_detect(&self, _: &Encounter, _: &mut Random) -> f64 {
+            0.0
+        }
+    }
+    let load = |_: &Job| Scenario::parse(SENSING, &[])?.with_mediator("tracers", 0, AtOnce);
+    let error = complaint(run_job(2, load, |_| Box::new(())));
+    assert!(error.to_string().contains("cannot run on several ranks"), "{error}");
 }
 
 #[test]
