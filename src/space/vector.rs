@@ -108,9 +108,9 @@ impl<const D: usize> Serialize for Vector<D> {
 
 impl<'de, const D: usize> Deserialize<'de> for Vector<D> {
     fn deserialize<S: Deserializer<'de>>(deserializer: S) -> Result<Self, S::Error> {
-        let components = Vec::<f64>::deserialize(deserializer)?;
-        let wrong = |found: Vec<_>| de::Error::invalid_length(found.len(), &"one for each axis");
-        components.try_into().map(Self).map_err(wrong)
+        let components = smallvec::SmallVec::<[f64; 3]>::deserialize(deserializer)?;
+        let wrong = |_| de::Error::invalid_length(components.len(), &"one for each axis");
+        components[..].try_into().map(Self).map_err(wrong)
     }
 }
 

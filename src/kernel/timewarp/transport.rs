@@ -24,4 +24,9 @@ pub(in crate::kernel) trait Transport<P: Process> {
 
     /// The least time that these workers have announced. It only bounds optimism, and may be stale.
     fn slowest(&self, workers: &[usize]) -> f64;
+
+    /// What sending and receiving cost in a turn, against doing so in shared memory.
+    fn cost_of_a_look(&self) -> u32 {
+        1
+    }
 }

@@ -321,4 +321,9 @@ impl<P: Process> Transport<P> for Link<'_, '_, '_, P> {
         let clock = |&worker: &usize| f64::from_bits(self.exchange.clocks[worker].load(Relaxed));
         workers.iter().map(clock).fold(f64::INFINITY, f64::min)
     }
+
+    /// With batches no longer than for threads, MPI took a thirtieth of a large fluid's time.
+    fn cost_of_a_look(&self) -> u32 {
+        if self.exchange.border.is_some() { 4 } else { 1 }
+    }
 }
