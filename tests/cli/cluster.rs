@@ -165,11 +165,11 @@ mod open_mpi {
     #[test]
     fn a_file_that_cannot_be_written_ends_every_rank_and_spares_the_checkpoint() {
         let sandbox = Sandbox::with(GAS);
-        let wanted = sandbox.result(&format!("run it.toml --until 9 --out whole {EVENTS}"));
+        let wanted = sandbox.result(&format!("run it.toml --until 30 --out whole {EVENTS}"));
         // The limit falls some way into the event log, and only the leader writes.
-        let starved = format!("trap '' XFSZ; ulimit -f 400; {NOTING_ITS_STATUS}");
+        let starved = format!("trap '' XFSZ; ulimit -f 200; {NOTING_ITS_STATUS}");
         let arguments = format!(
-            "run it.toml --until 9 --out out {EVENTS} {KEPT} --set output.checkpoint_every=1"
+            "run it.toml --until 30 --out out {EVENTS} {KEPT} --set output.checkpoint_every=1"
         );
         // Shared memory would be a file too.
         let job = start(&sandbox, "-n 3 --mca btl self,tcp", &starved, &arguments);
