@@ -75,6 +75,14 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
         self.effort.crossings += 1;
         effects.save(|| self.roster.saved(slot, None));
         let &Record { spot: from, ref place, .. } = self.roster.record(slot);
+        if let Some((hop, to)) = self.region.hop(place, from, face) {
+            let (record, axis) = (&mut self.roster.records[slot as usize], face.axis().min(D - 1));
+            (record.spot, record.place.cell[axis]) = (to, hop.layer);
+            record.place.wind[axis] = record.place.wind[axis].wrapping_add(hop.laps.into());
+            self.region.copies(from, |index| self.cells.remove(index, slot));
+            self.region.copies(to, |index| self.cells.insert(index, slot));
+            return self.predict_after_crossing(slot, face, self.clock);
+        }
         let place = self.region.map.beyond(|| self.roster.body(slot).flight, place, face);
         let to = self.region.find(place.cell);
         self.relocate(slot, place, to, key);

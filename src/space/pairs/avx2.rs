@@ -3,7 +3,7 @@
 use std::arch::x86_64::*;
 use std::mem::transmute;
 
-use super::{Sketch, entry_points, intrinsics, vector};
+use super::{Sketch, entry_points, intrinsics, rows, vector};
 use crate::space::Line;
 use crate::space::lanes::{Doubles, Lanes, Singles};
 
@@ -34,17 +34,17 @@ impl Lanes for Eight {
     intrinsics! {
         fn splat(number: f32) -> Self = Self(_mm256_set1_ps(number));
         fn transpose(sketches: &[Sketch], slots: &[u32]) -> [Self; 8] = {
-            let mut rows = [[_mm256_setzero_ps(); 4]; 2];
-            for row in 0..4 {
-                let low: &[__m128; 2] = transmute(&sketches[slots[row] as usize]);
-                let high: &[__m128; 2] = transmute(&sketches[slots[row + 4] as usize]);
+            let (sketch, mut rows) = (rows::<_, 8>(sketches, slots), [[_mm256_setzero_ps(); 2]; 4]);
+            for (index, row) in rows.iter_mut().enumerate() {
+                let low: &[__m128; 2] = transmute(sketch(index));
+                let high: &[__m128; 2] = transmute(sketch(index + 4));
                 for half in 0..2 {
-                    rows[half][row] = _mm256_set_m128(high[half], low[half]);
+                    row[half] = _mm256_set_m128(high[half], low[half]);
                 }
             }
             let mut fields = [Self::splat(0.0); 8];
             for half in 0..2 {
-                let [a, b, c, d] = rows[half];
+                let [a, b, c, d] = [rows[0][half], rows[1][half], rows[2][half], rows[3][half]];
                 let front = (_mm256_unpacklo_ps(a, b), _mm256_unpacklo_ps(c, d));
                 let back = (_mm256_unpackhi_ps(a, b), _mm256_unpackhi_ps(c, d));
                 fields[4 * half] = Self(_mm256_shuffle_ps::<0x44>(front.0, front.1));

@@ -5,7 +5,7 @@
 use std::arch::x86_64::*;
 use std::mem::transmute;
 
-use super::{Sketch, entry_points, intrinsics, vector};
+use super::{Sketch, entry_points, intrinsics, rows, vector};
 use crate::space::Line;
 use crate::space::lanes::{Doubles, Lanes, Singles};
 
@@ -16,18 +16,6 @@ entry_points!(
 );
 vector!(Sixteen(__m512): _mm512_add_ps, _mm512_sub_ps, _mm512_mul_ps);
 vector!(Eight(__m512d): _mm512_add_pd, _mm512_sub_pd, _mm512_mul_pd);
-
-/// The rows that `N` slots name, with one check of bounds for all. A check for each costs the whole
-/// loop 4%.
-#[inline(always)]
-fn rows<'a, T, const N: usize>(rows: &'a [T], slots: &'a [u32]) -> impl Fn(usize) -> &'a T {
-    let slots: &[u32; N] = slots[..N].try_into().expect("so many slots");
-    let count = rows.len() as u32;
-    assert!(slots.iter().fold(true, |all, &slot| all & (slot < count)));
-    // SAFETY: every slot has just been checked. A plain read would be compiled to extracting the slot
-    // from the vector that was checked, which is slower than loading it again.
-    move |lane| unsafe { rows.get_unchecked(std::ptr::read_volatile(&slots[lane]) as usize) }
-}
 
 impl Lanes for Sixteen {
     const WIDTH: usize = 16;

@@ -55,6 +55,19 @@ macro_rules! vector {
 #[allow(unused_imports)]
 use {intrinsics, vector};
 
+/// The rows that `N` slots name, with one check of bounds for all. A check for each would be a
+/// tenth of the sieve's instructions.
+#[cfg(target_arch = "x86_64")]
+#[inline(always)]
+fn rows<'a, T, const N: usize>(rows: &'a [T], slots: &'a [u32]) -> impl Fn(usize) -> &'a T {
+    let slots: &[u32; N] = slots[..N].try_into().expect("so many slots");
+    let count = rows.len() as u32;
+    assert!(slots.iter().fold(true, |all, &slot| all & (slot < count)));
+    // SAFETY: every slot has just been checked. A plain read would be compiled to extracting the slot
+    // from the vector that was checked, which is slower than loading it again.
+    move |lane| unsafe { rows.get_unchecked(std::ptr::read_volatile(&slots[lane]) as usize) }
+}
+
 /// Lists are followed by this many more entries, to fill the last vector.
 pub(crate) const PADDING: usize = 16;
 

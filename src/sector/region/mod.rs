@@ -7,12 +7,18 @@
 //! A sector that was dealt its cells stores the least box that holds them, and the holdings say what
 //! each cell is to it. Where the cells are regions, it stores them all in a row.
 
+mod extent;
+mod spot;
+
 use std::array::from_fn;
 use std::sync::Arc;
 
+use extent::{Extent, Hop, Layer, SIDES};
+pub(super) use spot::{Spot, Zone};
+
 use super::map::{Map, Owners};
 use crate::kernel::ProcessId;
-use crate::space::{Atlas, Cell, Face, Grid, Holdings, Side};
+use crate::space::{Atlas, Cell, Face, Holdings, Place, Side};
 
 /// How a body's partners are found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,154 +30,12 @@ pub(super) enum Search {
     Careful,
 }
 
-/// What a cell is to a sector.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Zone {
-    /// Its own, as are all that adjoin it.
-    Interior,
-    /// Its own, next to another sector's.
-    Border,
-    /// Another's, mirrored here.
-    Halo,
-    Unseen,
-}
-
-impl Zone {
-    #[inline(always)]
-    pub fn is_own(self) -> bool {
-        self <= Self::Border
-    }
-}
-
-/// What a cell is to a sector, and where the sector stores it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Spot {
-    pub zone: Zone,
-    pub index: u32,
-    /// The faces of a periodic box that the cell is on and is repeated beyond, a bit for each.
-    faces: u8,
-    /// Where it lies among the cuts: a digit for each axis, in base [`SIDES`]; or its patch.
-    side: Side,
-}
-
-impl Spot {
-    pub const UNSEEN: Self = Self { zone: Zone::Unseen, index: 0, faces: 0, side: 0 };
-
-    /// That of a wide body, which every sector sees and none keeps in a cell.
-    pub fn of_wide(is_own: bool) -> Self {
-        let zone = if is_own { Zone::Border } else { Zone::Halo };
-        Self { zone, side: Side::MAX, ..Self::UNSEEN }
-    }
-
-    #[inline(always)]
-    pub fn is_wide(self) -> bool {
-        self.side == Side::MAX
-    }
-}
-
 /// Which of the cells about a halo cell are the sector's own.
 pub(super) enum Inward<const D: usize> {
     /// Those within these steps along each axis.
     Steps([(isize, isize); D]),
     /// A bit for each, the last axis running fastest.
     Chosen(u32),
-}
-
-/// Along an axis a cell is away from the cuts, just inside one of the two, or just outside one.
-const SIDES: u8 = 5;
-
-/// A sector's extent along one axis.
-#[derive(Clone, Copy)]
-struct Extent {
-    first: u16,
-    layers: u16,
-    /// The layers of other sectors that lie just below and above, if any.
-    beside: [Option<u16>; 2],
-    /// Whether the outer layers repeat the far side.
-    repeats: bool,
-    /// The layers of the whole grid.
-    all: u16,
-}
-
-impl Extent {
-    /// So many layers from the first. Along a periodic axis they may go round.
-    fn new<const D: usize>(grid: &Grid<D>, axis: usize, (first, layers): (usize, usize)) -> Self {
-        let (all, periodic) = (grid.cells_along(axis), grid.is_periodic(axis));
-        let beside = [(first, -1), ((first + layers - 1) % all, 1)].map(|(layer, step)| {
-            let (next, laps) = grid.step(axis, layer as u16, step);
-            (layers < all && (laps == 0 || periodic)).then_some(next)
-        });
-        let repeats = periodic && layers == all;
-        Self { first: first as u16, layers: layers as u16, beside, repeats, all: all as u16 }
-    }
-
-    /// Where a layer of the grid is in [`Region::layers`].
-    #[inline(always)]
-    fn rank(&self, layer: u16) -> usize {
-        let (rank, all) = (i32::from(layer) + 1 - i32::from(self.first), i32::from(self.all));
-        let rank = if rank < 0 { rank + all } else { rank };
-        (if rank == all { 0 } else { rank as usize }).min(usize::from(self.layers) + 2)
-    }
-
-    /// A layer that is on this side of the cuts, if any is.
-    fn layer_on(&self, side: u8) -> Option<u16> {
-        let inside = [self.first, self.first + self.layers - 1];
-        match usize::from(side) {
-            0 => (inside[0]..=inside[1]).find(|&layer| {
-                (0..2).all(|end| layer != inside[end] || self.beside[end].is_none())
-            }),
-            end @ (1 | 2) => self.beside[end - 1].and(Some(inside[end - 1])),
-            end => self.beside[end - 3],
-        }
-    }
-
-    fn describe(&self, axis: usize, stride: usize, whole_halo: bool) -> Vec<Layer> {
-        let (count, digit) = (usize::from(self.layers), SIDES.pow(axis as u32));
-        let mut layers =
-            vec![Layer { offset: 0, ahead: 0, zone: Zone::Unseen, faces: 0, side: 0 }; count + 3];
-        for (side, halo) in self.beside.into_iter().enumerate() {
-            if let Some(halo) = halo {
-                let offset = (side * (count + 1) * stride) as u32;
-                layers[self.rank(halo)] = Layer {
-                    offset,
-                    ahead: if whole_halo { 0 } else { [-4, 4][side] >> axis },
-                    zone: Zone::Halo,
-                    faces: 0,
-                    side: (3 + side as u8) * digit,
-                };
-            }
-        }
-        for step in 0..count {
-            let mut layer = Layer {
-                offset: ((step + 1) * stride) as u32,
-                ahead: 0,
-                zone: Zone::Interior,
-                faces: 0,
-                side: 0,
-            };
-            for (upper, end) in [(false, 0), (true, count - 1)] {
-                if step == end && self.beside[usize::from(upper)].is_some() {
-                    (layer.zone, layer.side) = (Zone::Border, (1 + u8::from(upper)) * digit);
-                }
-                layer.faces |= u8::from(step == end && self.repeats) << Face::new(axis, upper).0;
-            }
-            layers[self.rank(((usize::from(self.first) + step) % usize::from(self.all)) as u16)] =
-                layer;
-        }
-        layers
-    }
-}
-
-/// What one layer of cells adds to their spots.
-#[derive(Clone, Copy)]
-#[repr(align(8))]
-struct Layer {
-    offset: u32,
-    /// Positive ahead of the sector and negative behind it, and weightier the earlier the axis.
-    ahead: i8,
-    zone: Zone,
-    faces: u8,
-    side: u8,
 }
 
 pub(super) struct Region<const D: usize> {
@@ -181,6 +45,8 @@ pub(super) struct Region<const D: usize> {
     /// Along each axis, the layers from the one below the first, round the box, to one that stands
     /// for all those unseen.
     layers: [Vec<Layer>; D],
+    /// For each of those layers, the way down and the way up.
+    hops: [Vec<[Option<Hop>; 2]>; D],
     /// For each set of faces, the offsets from a cell that is on them to its repeats.
     repeats: Vec<Vec<isize>>,
     /// For each side of a box, the sectors that see its cells.
@@ -212,7 +78,12 @@ impl<const D: usize> Region<D> {
         let strides: [usize; D] = from_fn(|axis| {
             extents[axis + 1..].iter().map(|extent| usize::from(extent.layers) + 2).product()
         });
-        let layers = from_fn(|axis| extents[axis].describe(axis, strides[axis], whole_halo));
+        let layers: [_; D] =
+            from_fn(|axis| extents[axis].describe(axis, strides[axis], whole_halo));
+        let hops = from_fn(|axis| match map.atlas {
+            None => extents[axis].hops(grid, axis, &layers[axis]),
+            Some(_) => Vec::new(),
+        });
         let repeats = |faces: u8| {
             let mut offsets = vec![0];
             for (axis, extent) in extents.iter().enumerate() {
@@ -238,6 +109,7 @@ impl<const D: usize> Region<D> {
             id,
             extents,
             layers,
+            hops,
             repeats,
             viewers,
             zones,
@@ -289,12 +161,31 @@ impl<const D: usize> Region<D> {
         }
     }
 
+    /// Where crossing a face leads, if that is from one interior cell into another. Most crossings do,
+    /// and this finds their spots along one axis instead of all.
+    #[inline(always)]
+    pub fn hop(&self, place: &Place<D>, from: Spot, face: Face) -> Option<(Hop, Spot)> {
+        let axis = face.axis().min(D - 1);
+        let both = self.hops[axis].get(self.extents[axis].rank(place.cell[axis]))?;
+        let hop = both[usize::from(face.is_upper())].filter(|_| from.zone == Zone::Interior)?;
+        if let Owners::Dealt(holdings) = &self.map.owners {
+            let site = self.map.grid.number(place.cell).wrapping_add(hop.sites);
+            if holdings.side(site) != from.side {
+                return None;
+            }
+        }
+        let index = from.index.wrapping_add(hop.offset);
+        Some((hop, Spot { index, faces: from.faces ^ hop.faces, ..from }))
+    }
+
     /// Visits the indices where a seen cell is stored: its own, and those of its repeats.
     #[inline(always)]
     pub fn copies(&self, spot: Spot, mut visit: impl FnMut(usize)) {
         visit(spot.index as usize);
-        for &offset in &self.repeats[usize::from(spot.faces)] {
-            visit((spot.index as usize).wrapping_add_signed(offset));
+        if spot.faces != 0 {
+            for &offset in &self.repeats[usize::from(spot.faces)] {
+                visit((spot.index as usize).wrapping_add_signed(offset));
+            }
         }
     }
 
