@@ -13,7 +13,9 @@ impl Tournament {
     /// There must be at least one key.
     pub fn new(keys: impl ExactSizeIterator<Item = Key>) -> Self {
         let players = keys.len();
-        let mut nodes = vec![(Key::NEVER, 0); players];
+        // The spare room keeps the next worker's off the same cache lines.
+        let mut nodes = Vec::with_capacity(2 * players + 8);
+        nodes.resize(players, (Key::NEVER, 0));
         nodes.extend(keys.zip(0..));
         for node in (1..players).rev() {
             nodes[node] = nodes[2 * node].min(nodes[2 * node + 1]);

@@ -54,13 +54,13 @@ impl Backlog {
         &mut self,
         prediction: Prediction,
         grace: f64,
-        sieve: impl FnOnce([f64; 2]) -> bool,
+        sieve: impl FnOnce((f64, f64)) -> bool,
     ) {
         let now = prediction.floor.time();
         let latest = if now > self.front { now } else { self.front } + grace;
         let deadline = if latest < self.deadline { latest } else { self.deadline };
         self.predictions.push(prediction);
-        let urgent = sieve([now, if deadline > now { deadline } else { now }]);
+        let urgent = sieve((now, if deadline > now { deadline } else { now }));
         self.deadline = if urgent | (prediction.own_time < deadline) { 0.0 } else { deadline };
     }
 }

@@ -4,7 +4,7 @@
 //! day is sorted when it comes due. When the year runs out, the next is laid out from the items
 //! that are left, so the days follow the pace of events wherever it goes.
 
-use crate::kernel::memory::HugeVec;
+use crate::kernel::memory::{HugeVec, prefetch};
 
 /// Items in a chunk of a day's list: four cache lines.
 const CHUNK: usize = 16;
@@ -38,6 +38,8 @@ impl<T: Copy + Default> Lists<T> {
             self.earlier[chunk] = end as u32;
             end = chunk * CHUNK;
         }
+        // Stores miss the cache one after another, and prefetches all at once.
+        prefetch(&self.pool, end);
         self.pool[end] = item;
         self.ends[list] = end as u32 + 1;
     }
@@ -63,6 +65,17 @@ impl<T: Copy + Default> Lists<T> {
         into.extend_from_slice(items);
         self.free.push((end - 1) / CHUNK as u32);
         earlier
+    }
+
+    /// Starts to load a list.
+    #[inline(always)]
+    fn prefetch(&self, list: usize) {
+        let mut end = self.ends[list];
+        while end != 0 {
+            let (items, earlier) = self.chunk(end);
+            (0..CHUNK).step_by(CHUNK / 4).for_each(|item| prefetch(items, item));
+            end = earlier;
+        }
     }
 
     fn times(&self, mut end: u32, mut visit: impl FnMut(f64)) {
@@ -181,6 +194,9 @@ impl<T: Copy + Default> Calendar<T> {
                 kept += usize::from(alive(item.1));
             }
             self.unsorted.truncate(kept);
+            if self.view > 1 && self.tomorrow + 1 < self.lists.ends.len() {
+                self.lists.prefetch(self.tomorrow);
+            }
             if kept > 0 {
                 self.sort_day();
             }

@@ -8,8 +8,8 @@ use crate::kernel::{EVERYWHERE, Key, Process, Site};
 
 type Outbox<P> = Vec<Mail<<P as Process>::Message>>;
 
-// One thread allocates them all, and no two workers' may share a cache line.
-#[repr(align(128))]
+// One thread allocates them all. On a shared page, one core's prefetcher takes lines from the other.
+#[repr(align(4096))]
 pub(super) struct Speculator<P: Process> {
     pub station: Station<P>,
     history: History<P>,

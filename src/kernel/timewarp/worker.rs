@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use crossbeam_utils::CachePadded;
+
 use super::speculator::Speculator;
 use super::throttle::Throttle;
 use super::{Account, Optimism, Transport, Verdict};
@@ -33,7 +35,7 @@ struct Mailroom<M> {
     unsorted: Vec<Mail<M>>,
     sorting: Vec<Mail<M>>,
     /// A bag for each worker, and the workers whose bags hold something.
-    bags: Vec<Vec<Mail<M>>>,
+    bags: Vec<CachePadded<Vec<Mail<M>>>>,
     filled: Vec<usize>,
 }
 
@@ -48,7 +50,7 @@ struct Standing<R> {
 }
 
 // Workers lie side by side and each is written by its own thread.
-#[repr(align(128))]
+#[repr(align(4096))]
 pub(in crate::kernel) struct Worker<P: Process> {
     id: usize,
     speculators: Vec<Speculator<P>>,
@@ -106,7 +108,7 @@ impl<P: Process> Worker<P> {
                 seats: Arc::clone(seats),
                 unsorted: Vec::new(),
                 sorting: Vec::new(),
-                bags: (0..workers).map(|_| Vec::new()).collect(),
+                bags: (0..workers).map(|_| CachePadded::default()).collect(),
                 filled: Vec::new(),
             },
             standing: Standing { verdict, account: Account::default(), owes: false, ran: 0 },

@@ -143,11 +143,11 @@ macro_rules! entry_points {
             tests: &mut super::PairTests<D>,
             sketches: &[super::Sketch],
             slots: &[u32],
-            span: [f64; 2],
+            span: (f64, f64),
         ) -> bool {
             let room = tests.shortlist.room_for(slots.len());
             let (kept, urgent) = tests.sketcher.sieve::<$singles>(sketches, slots, span, room);
-            tests.shortlist.close(slots[slots.len() - 1], span[0], kept);
+            tests.shortlist.close(slots[slots.len() - 1], span.0, kept);
             urgent
         }
 
@@ -178,9 +178,10 @@ impl<const D: usize> PairTests<D> {
 
     /// Adds a body to the shortlist, with those of the `slots` that it may touch from now on, going
     /// by the images that are nearest now. The body's own slot pads the list. `span` is now and a
-    /// later time; returns whether a contact may come between them.
+    /// later time; returns whether a contact may come between them. As an array it would go through
+    /// memory, and stall.
     #[inline(always)]
-    pub fn sieve(&mut self, sketches: &[Sketch], slots: &[u32], span: [f64; 2]) -> bool {
+    pub fn sieve(&mut self, sketches: &[Sketch], slots: &[u32], span: (f64, f64)) -> bool {
         dispatch!(self.sieve(sketches, slots, span))
     }
 

@@ -122,7 +122,7 @@ impl<const D: usize> Sketcher<D> {
         &self,
         sketches: &[Sketch],
         slots: &[u32],
-        [now, soon]: [f64; 2],
+        (now, soon): (f64, f64),
         kept: &mut [u32],
     ) -> (usize, bool) {
         let me = slots[slots.len() - 1];

@@ -59,7 +59,7 @@ fn agrees_with_the_plain_formula<const D: usize>() {
                 slots[place] = 1;
                 let mut tests = PairTests::new(sketcher, instructions);
                 let sketches = [sketcher.sketch(&me), sketcher.sketch(&other)];
-                let urgent = tests.sieve(&sketches, &slots, [now, soon]);
+                let urgent = tests.sieve(&sketches, &slots, (now, soon));
                 dropped += usize::from(tests.shortlist.partners().is_empty());
                 tests.find_contacts(&[Line::new(&me), Line::new(&other)]);
                 let found = tests.shortlist.found[0];
