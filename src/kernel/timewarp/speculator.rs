@@ -14,13 +14,21 @@ pub(super) struct Speculator<P: Process> {
     pub station: Station<P>,
     history: History<P>,
     optimism: Optimism,
+    /// The length at which the history is full.
+    room: usize,
     /// The entries that the rollback under way will undo.
     cone: Vec<usize>,
 }
 
 impl<P: Process> Speculator<P> {
     pub fn new(station: Station<P>, optimism: Optimism) -> Self {
-        Self { station, history: History::new(), optimism, cone: Vec::new() }
+        Self {
+            station,
+            history: History::new(),
+            optimism,
+            room: optimism.history,
+            cone: Vec::new(),
+        }
     }
 
     /// Runs up to `limit` events before `horizon`, or until a rollback, which counts as one.
@@ -61,7 +69,11 @@ impl<P: Process> Speculator<P> {
 
     /// Whether it must wait for GVT to advance.
     pub fn is_full(&self) -> bool {
-        self.history.len() >= self.optimism.history
+        self.history.len() >= self.room
+    }
+
+    pub fn limit_history(&mut self, room: usize) {
+        self.room = room.min(self.optimism.history);
     }
 
     #[inline(always)]

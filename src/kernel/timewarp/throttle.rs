@@ -6,6 +6,9 @@
 //! A window in time cannot stop one kind of livelock: a chain of false events that runs from worker
 //! to worker at one instant, just ahead of the anti-messages that chase it. So a worker that undoes
 //! nearly all it does runs nothing past GVT for some rounds, which lets them catch up.
+//!
+//! Nor can it hold back thousands of true events at one instant, as when a crowd starts within range
+//! of each other's sensors. Where those are mostly undone, the lead is bounded by a short history.
 
 use crate::kernel::Key;
 
@@ -18,6 +21,11 @@ const INTERVAL: u32 = 1024;
 const THRASHING: f64 = 0.9;
 /// The rounds of caution that it first brings; they double while it lasts.
 const CAUTION: u32 = 4;
+
+/// At one instant, a share of events undone above this shortens the history.
+const WASTEFUL: f64 = 0.5;
+/// To this: a few times the events that a round commits in such a crowd.
+const LEAST_ROOM: usize = 32;
 
 pub(super) struct Throttle {
     lead: f64,
@@ -33,6 +41,10 @@ pub(super) struct Throttle {
     held_back: bool,
     /// The rounds of caution that are left, and those that the next thrashing will bring.
     caution: (u32, u32),
+    /// The most events that a process may have run and not committed.
+    room: usize,
+    /// The time of GVT when this interval began.
+    instant: f64,
 }
 
 impl Throttle {
@@ -47,6 +59,8 @@ impl Throttle {
             since: (f64::INFINITY, [0; 2]),
             held_back: false,
             caution: (0, CAUTION),
+            room: usize::MAX,
+            instant: f64::NAN,
         }
     }
 
@@ -64,6 +78,10 @@ impl Throttle {
         self.lead
     }
 
+    pub fn room(&self) -> usize {
+        self.room
+    }
+
     pub fn is_cautious(&self) -> bool {
         self.caution.0 > 0
     }
@@ -77,22 +95,27 @@ impl Throttle {
         self.caution.0 = self.caution.0.saturating_sub(1);
     }
 
-    /// Takes in the events that a turn ran and the worker's clock after it. Now and then
-    /// `totals` is asked how many it has executed and undone in all.
+    /// Takes in the events that a turn ran and the worker's clock and GVT after it. Now and
+    /// then `totals` is asked how many it has executed and undone in all.
     #[inline]
-    pub fn observe(&mut self, ran: u32, clock: f64, totals: impl FnOnce() -> [u64; 2]) {
+    pub fn observe(&mut self, ran: u32, clock: f64, gvt: Key, totals: impl FnOnce() -> [u64; 2]) {
         self.ran += ran;
         if self.ran >= self.interval {
-            self.adjust(clock, totals());
+            self.adjust(clock, gvt.time(), totals());
         }
     }
 
-    fn adjust(&mut self, clock: f64, totals: [u64; 2]) {
+    fn adjust(&mut self, clock: f64, instant: f64, totals: [u64; 2]) {
         let (then, before) = std::mem::replace(&mut self.since, (clock, totals));
         let [executed, undone] = [0, 1].map(|which| (totals[which] - before[which]) as f64);
         let (share, rounds) = (undone / executed, self.caution.1);
         self.caution =
             if share > THRASHING { (rounds, rounds.saturating_mul(2)) } else { (0, CAUTION) };
+        self.room = match share {
+            _ if instant != std::mem::replace(&mut self.instant, instant) => usize::MAX,
+            WASTEFUL.. => LEAST_ROOM,
+            _ => self.room.saturating_mul(2),
+        };
         if share > UNDO_TARGET {
             self.lead = (self.lead * 0.85).max(self.least_lead);
         } else if share < UNDO_TARGET / 4.0 {

@@ -145,7 +145,11 @@ impl<P: Process> Worker<P> {
 
         let counts = self.speculators.iter().map(|speculator| &speculator.station.counts);
         let totals = || counts.fold([0; 2], |sum, it| [sum[0] + it.executed, sum[1] + it.undone]);
-        self.throttle.observe(ran, next.time(), totals);
+        let room = self.throttle.room();
+        self.throttle.observe(ran, next.time(), self.standing.verdict.gvt, totals);
+        if self.throttle.room() != room {
+            self.speculators.iter_mut().for_each(|it| it.limit_history(self.throttle.room()));
+        }
         self.standing.ran += ran;
         let waits_for_gvt = next >= self.standing.verdict.stop
             || self.speculators[earliest].is_full()

@@ -106,3 +106,15 @@ fn cells_follow_several_clusters() {
         assert!(effort.pair_tests < 80 * effort.predictions, "{effort:?}");
     }
 }
+
+/// No span of time can hold back a worker whose events are all at one instant.
+#[test]
+fn a_crowd_that_enters_range_at_one_instant_is_not_undone_without_end() {
+    let crowd = "space.size = [16, 16]\nrun.until = 0
+        group = [{ count = 70, radius = 0, place = 'cluster', spread = 1, sensor = { kind = 'cookie_cutter', range = 2 } }]";
+    let [one, two] = [1, 2]
+        .map(|workers| run(crowd, &["sectoring.kind=spheres", "sectoring.split_above=2"], workers));
+    let (needed, undone) = (one.engine.events_executed, two.engine.events_undone);
+    assert_eq!(one.sensing, two.sensing);
+    assert!(undone > needed / 10 && undone < 8 * needed, "{undone} were undone for {needed}");
+}
