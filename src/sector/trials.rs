@@ -7,13 +7,13 @@ use std::ops::{ControlFlow, Range};
 
 use rand::RngExt;
 
-use super::{Body, Division, Layout, Model, Neighbours, World};
-use crate::kernel::{Counts, Goal, Key, Observer, Optimism, Outcome, Rollback, Schedule, Timing};
+use super::{Body, Division, Effort, Kind, Layout, Meeting, Model, Neighbours, World};
+use crate::kernel::{Goal, Key, Observer, Optimism, Outcome, Rollback, Schedule, Timing};
 use crate::random::Stream;
-use crate::space::{Boundary, Capsule, Flight, Instructions, Space, Vector};
+use crate::space::{Boundary, Capsule, Instructions, Space, Vector};
 
 /// No trial goes on for longer.
-const END: f64 = 60.0;
+pub(crate) const END: f64 = 60.0;
 
 pub(crate) fn seeds(usual: Range<u64>) -> Range<u64> {
     let chosen = std::env::var("CAROM_SEEDS").ok();
@@ -25,10 +25,11 @@ pub(crate) fn pick<T: Copy>(random: &mut Stream, choices: &[T]) -> T {
     choices[random.random_range(0..choices.len())]
 }
 
-/// A run's events with what was heard of each, and the flights that they leave, by id.
-pub(crate) struct Answer<H, const D: usize> {
+/// A run's events with what was heard of each, and the bodies that they leave, by id.
+#[derive(PartialEq)]
+pub(crate) struct Answer<S, H, const D: usize> {
     pub events: Vec<(Key, H)>,
-    pub flights: Vec<Flight<D>>,
+    pub bodies: Vec<Body<S, D>>,
 }
 
 /// The oracle: before each event, it tries every body, every pair and every near image. The bodies
@@ -39,7 +40,7 @@ pub(crate) fn reference<M: Model<D>, H, const D: usize>(
     mut bodies: Vec<Body<M::State, D>>,
     count: usize,
     hear: fn(&M::Report) -> H,
-) -> Answer<H, D> {
+) -> Answer<M::State, H, D> {
     let (mut events, mut now) = (Vec::new(), 0.0);
     while events.len() < count && now <= END {
         // Until then no pair moves apart by a quarter of a box, so the near images are enough.
@@ -69,7 +70,7 @@ pub(crate) fn reference<M: Model<D>, H, const D: usize>(
         }
         now = key.time();
     }
-    Answer { events, flights: bodies.iter().map(|body| body.flight).collect() }
+    Answer { events, bodies }
 }
 
 fn first_event<M: Model<D>, const D: usize>(
@@ -115,11 +116,23 @@ impl<S, const D: usize> Neighbours<S, D> for Everyone<'_, S, D> {
     }
 }
 
-/// Engine 0 is sequential, 3 has real threads, and the others are Time Warp at its worst: long and
-/// erratic delays, wild optimism and small histories.
-pub(crate) fn division(random: &mut Stream, engine: u32, bodies: usize) -> Division {
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Engine {
+    Sequential,
+    /// Time Warp on a simulated machine, with long and erratic delays.
+    Seeded,
+    Threads,
+}
+
+pub(crate) fn sequential(sectors: usize, instructions: Instructions) -> Division {
+    let layout = Layout::default();
+    Division { sectors, layout, schedule: Schedule::Sequential, firm: true, instructions }
+}
+
+/// Any layout and vector width, with Time Warp at its worst: wild optimism and small histories.
+pub(crate) fn division(random: &mut Stream, engine: Engine, bodies: usize) -> Division {
     let optimism = Optimism {
-        workers: random.random_range(1..if engine == 3 { 4 } else { 7 }),
+        workers: random.random_range(1..if engine == Engine::Threads { 4 } else { 7 }),
         rollback: pick(random, &[Rollback::Local, Rollback::Local, Rollback::Sector]),
         history: pick(random, &[8, 100, 1000]),
         batch: pick(random, &[1, 5, 50]),
@@ -129,9 +142,9 @@ pub(crate) fn division(random: &mut Stream, engine: u32, bodies: usize) -> Divis
     let delay = pick(random, &[1e-6, 3e-5, 1e-3]);
     let timing = Timing { seed: random.random(), work: 1e-6, handover: 1e-7, delay, jitter: 30.0 };
     let (schedule, sectors) = match engine {
-        0 => (Schedule::Sequential, &[1, 1, 6][..]),
-        3 => (Schedule::Threads(optimism), &[2, 3, 4][..]),
-        _ => (Schedule::Seeded(optimism, timing), &[2, 3, 4, 8, 9, 27][..]),
+        Engine::Sequential => (Schedule::Sequential, &[1, 1, 6][..]),
+        Engine::Threads => (Schedule::Threads(optimism), &[2, 3, 4][..]),
+        Engine::Seeded => (Schedule::Seeded(optimism, timing), &[2, 3, 4, 8, 9, 27][..]),
     };
     let instructions = pick(random, &Instructions::available().collect::<Vec<_>>());
     let layout = Layout::any(timing.seed);
@@ -146,36 +159,45 @@ pub(crate) struct Run<'a, M: Model<D>, H, const D: usize> {
     pub hear: fn(&M::Report) -> H,
 }
 
-impl<M: Model<D>, H: PartialEq + Debug + Send, const D: usize> Run<'_, M, H, D> {
+impl<'a, M: Model<D>, H: PartialEq + Debug + Send, const D: usize> Run<'a, M, H, D> {
     /// So many events, in one sector.
-    pub fn sequentially(&self, count: usize) -> Answer<H, D> {
-        let (schedule, instructions) = (Schedule::Sequential, Instructions::Scalar);
-        let (mut world, mut log) = self.begin(Division {
-            sectors: 1,
-            layout: Layout::default(),
-            schedule,
-            firm: true,
-            instructions,
-        });
-        log.pause_after = count;
-        world.run(Goal { before: Key::end_of(END), count: None }, &mut log).unwrap();
-        answer(world, log)
+    pub fn sequentially(&self, count: usize) -> Answer<M::State, H, D> {
+        self.unbroken(sequential(1, Instructions::Scalar), count, END).0
     }
 
-    /// Runs as far as `expected` goes, with pauses of every kind on the way, and compares.
+    /// So many events or as far as `until`, with the work that they took.
+    pub fn unbroken(
+        &self,
+        division: Division,
+        count: usize,
+        until: f64,
+    ) -> (Answer<M::State, H, D>, Effort) {
+        let (mut world, mut log) = self.begin(division);
+        log.pause_after = count;
+        world.run(Goal { before: Key::end_of(until), count: None }, &mut log).unwrap();
+        (Answer { events: log.events, bodies: bodies_by_id(&world) }, world.totals().effort)
+    }
+
+    /// Runs as far as `expected` goes, with pauses of every kind on the way, and compares the
+    /// events and the flights.
     pub fn check(
         &self,
-        expected: &Answer<H, D>,
+        expected: &Answer<M::State, H, D>,
         division: Division,
         random: &mut Stream,
         what: &str,
-    ) -> Counts {
+    ) -> World<'a, M, D> {
         let ((mut world, mut log), events) = (self.begin(division), &expected.events);
         for _ in 0..3.min(events.len()) {
             let before = events[random.random_range(0..events.len())].0;
             let count = random.random_bool(0.5).then(|| random.random_range(1..200));
             log.pause_after = random.random_range(1..2 * events.len());
+            let heard = log.events.len();
             let pause = world.run(Goal { before, count }, &mut log).unwrap();
+            let meetings =
+                log.events[heard..].iter().filter_map(|event| Meeting::of(event.0)).count() as u64;
+            assert!(pause.counted == meetings && meetings <= count.unwrap_or(u64::MAX));
+            assert_eq!(log.events.len(), events.partition_point(|event| event.0 < pause.at));
             if random.random_bool(0.3) {
                 world.rebuild(pause.at);
             }
@@ -184,29 +206,32 @@ impl<M: Model<D>, H: PartialEq + Debug + Send, const D: usize> Run<'_, M, H, D> 
         let before = events.last().map_or(Key::end_of(1.0), |last| last.0.successor());
         world.run(Goal { before, count: None }, &mut log).unwrap();
 
-        let (counts, got) = (world.totals().counts, answer(world, log));
-        let difference = got.events.iter().zip(events).find(|(got, wanted)| got != wanted);
+        let difference = log.events.iter().zip(events).find(|(got, wanted)| got != wanted);
         assert_eq!(difference, None, "{what} with {division:?}");
-        assert_eq!(got.events.len(), events.len(), "{what} with {division:?}");
-        assert!(got.flights == expected.flights, "{what} with {division:?}");
-        counts
+        assert_eq!(log.events.len(), events.len(), "{what} with {division:?}");
+        let flights = bodies_by_id(&world).into_iter().map(|body| body.flight);
+        assert!(
+            flights.eq(expected.bodies.iter().map(|body| body.flight)),
+            "{what} with {division:?}"
+        );
+        world
     }
 
-    fn begin(&self, mut division: Division) -> (World<'_, M, D>, Log<M::Report, H>) {
-        // Among many bodies, regions would take too long to search.
-        division.layout.by_sectors &= self.bodies.len() < 100;
+    fn begin(&self, mut division: Division) -> (World<'a, M, D>, Log<M::Report, H>) {
+        // Among many bodies, any regions but small ones of balls would take too long to search.
+        let is_quick = M::BALLS && division.layout.kind == Kind::Dynamic;
+        division.layout.by_sectors &= is_quick || self.bodies.len() < 100;
         let log = Log { events: Vec::new(), hear: self.hear, pause_after: 0, reports: 0 };
         (World::new(self.model, self.space, self.bodies.to_vec(), division), log)
     }
 }
 
-fn answer<M: Model<D>, H, const D: usize>(
-    world: World<M, D>,
-    log: Log<M::Report, H>,
-) -> Answer<H, D> {
+pub(crate) fn bodies_by_id<M: Model<D>, const D: usize>(
+    world: &World<M, D>,
+) -> Vec<Body<M::State, D>> {
     let mut bodies: Vec<_> = world.bodies().collect();
     bodies.sort_by_key(|body| body.id);
-    Answer { events: log.events, flights: bodies.iter().map(|body| body.flight).collect() }
+    bodies
 }
 
 struct Log<R, H> {

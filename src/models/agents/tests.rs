@@ -14,7 +14,7 @@ use crate::models::conflicts::{Conduct, Detour, Slow, Strategy, Wait, Width};
 use crate::models::movers::*;
 use crate::models::sensing::*;
 use crate::random::Stream;
-use crate::sector::trials::{self, pick, seeds};
+use crate::sector::trials::{self, Engine, pick, seeds};
 use crate::sector::{Body, Meeting};
 use crate::space::{Boundary, Particle, Space, Vector};
 
@@ -166,7 +166,7 @@ fn notes<const D: usize>(report: &Report<D>) -> Vec<Note> {
 
 /// For each sensor and target, entries and exits alternate, with detections and undetections in turn
 /// between them; and at the end the pairs that have entered are those in range.
-fn check_watches<const D: usize>(case: &Case<D>, answer: &trials::Answer<Vec<Note>, D>) {
+fn check_watches<const D: usize>(case: &Case<D>, answer: &trials::Answer<Agent<D>, Vec<Note>, D>) {
     let (mut entered, mut held) = (BTreeSet::new(), BTreeSet::new());
     for note in answer.events.iter().flat_map(|event| &event.1) {
         let &Note::Sensing { change, index, bodies, .. } = note else { continue };
@@ -180,7 +180,7 @@ fn check_watches<const D: usize>(case: &Case<D>, answer: &trials::Answer<Vec<Not
     }
     assert!(held.is_subset(&entered));
     let time = answer.events.last().map_or(0.0, |event| event.0.time());
-    let at = |body: u32| answer.flights[body as usize].position_at(time);
+    let at = |body: u32| answer.bodies[body as usize].flight.position_at(time);
     for (a, b) in
         (0..case.roles.len() as u32).flat_map(|a| (0..a).flat_map(move |b| [(a, b), (b, a)]))
     {
@@ -200,11 +200,13 @@ fn every_engine_matches_the_referee<const D: usize>(count: usize) {
         let expected = trials::reference(&model, &case.space, bodies.clone(), 500, notes);
         check_watches(&case, &expected);
         kinds.extend(expected.events.iter().map(|event| event.0.kind()));
-        for engine in 0..4 {
+        for engine in [Engine::Sequential, Engine::Seeded, Engine::Seeded, Engine::Threads] {
             let division = trials::division(random, engine, count);
             let run =
                 trials::Run { model: &model, space: case.space, bodies: &bodies, hear: notes };
-            counts.add(&run.check(&expected, division, random, &format!("seed {seed}")));
+            counts.add(
+                &run.check(&expected, division, random, &format!("seed {seed}")).totals().counts,
+            );
         }
     }
     assert!(counts.undone > 800 && counts.anti_messages > 150, "{counts:?}");
@@ -236,9 +238,11 @@ fn time_warp_matches_one_sector_for_many_agents() {
         let run = trials::Run { model: &model, space: case.space, bodies: &bodies, hear: notes };
         let expected = run.sequentially(2000);
         check_watches(&case, &expected);
-        for engine in 1..3 {
+        for engine in [Engine::Seeded; 2] {
             let division = trials::division(random, engine, 30);
-            counts.add(&run.check(&expected, division, random, &format!("seed {seed}")));
+            counts.add(
+                &run.check(&expected, division, random, &format!("seed {seed}")).totals().counts,
+            );
         }
     }
     assert!(counts.undone > 800 && counts.anti_messages > 150, "{counts:?}");

@@ -1,32 +1,21 @@
 //! Random small worlds give the all-pairs reference's events and final bits on every engine.
-//!
-//! `CAROM_SEEDS=1000..2000` tries other worlds than the usual ones.
 
 mod streams;
 mod surrounded;
 
 use std::array::from_fn;
-use std::ops::{ControlFlow, Range};
 
 use rand::{RngExt, SeedableRng};
-use rand_xoshiro::Xoshiro256PlusPlus as Random;
 
 use super::{Ball, Barrier, Collisions, reference};
-
-use crate::kernel::{Counts, Goal, Key, Observer, Optimism, Rollback, Schedule, Timing};
+use crate::kernel::{Counts, Goal, Key};
 use crate::measure::{Brief, Measurement};
-use crate::sector::{Body, Division, Kind, Layout, Meeting, World};
+use crate::random::Stream;
+use crate::sector::trials::{self, Engine, Run, division, pick, seeds, sequential};
+use crate::sector::{Body, Division, Layout, Meeting, World};
 use crate::space::{Boundary, Instructions, Particle, Space, Vector};
 
-fn seeds(usual: Range<u64>) -> Range<u64> {
-    let chosen = std::env::var("CAROM_SEEDS").ok();
-    let bounds = chosen.as_deref().and_then(|range| range.split_once(".."));
-    bounds.map_or(usual, |(first, end)| first.parse().unwrap()..end.parse().unwrap())
-}
-
-fn pick<T: Copy>(random: &mut Random, choices: &[T]) -> T {
-    choices[random.random_range(0..choices.len())]
-}
+type Answer<const D: usize> = trials::Answer<Ball, (), D>;
 
 struct Case<const D: usize> {
     seed: u64,
@@ -34,18 +23,11 @@ struct Case<const D: usize> {
     start: Vec<Body<Ball, D>>,
 }
 
-/// A run's events and where they leave the bodies.
-#[derive(PartialEq)]
-struct Answer<const D: usize> {
-    events: Vec<Key>,
-    bodies: Vec<Body<Ball, D>>,
-}
-
 impl<const D: usize> Case<D> {
     /// Up to `most` bodies on the sites of a square lattice. In some worlds they sit exactly on the
     /// sites with whole speeds, so that events tie; in some they touch; some fill only a corner.
     fn new(seed: u64, most: usize) -> Self {
-        let random = &mut Random::seed_from_u64(seed);
+        let random = &mut Stream::seed_from_u64(seed);
         let longest =
             if D == 2 { 1.3 * (most as f64).sqrt() } else { 1.6 * (most as f64).cbrt() } as usize;
         let sites: [usize; D] =
@@ -124,132 +106,49 @@ impl<const D: usize> Case<D> {
         World::new(&self.model, self.model.space, self.start.clone(), division)
     }
 
+    fn run(&self) -> Run<'_, Collisions<D>, (), D> {
+        Run { model: &self.model, space: self.model.space, bodies: &self.start, hear: |_| () }
+    }
+
     fn reference(&self, events: usize) -> Answer<D> {
         let mut bodies = self.start.clone();
-        Answer { events: reference::run(&self.model, &mut bodies, events, 60.0), bodies }
+        let keys = reference::run(&self.model, &mut bodies, events, trials::END);
+        Answer { events: keys.into_iter().map(|key| (key, ())).collect(), bodies }
     }
 
-    /// Runs as far as `expected` goes, with pauses of every kind on the way, and compares.
-    fn check(&self, expected: &Answer<D>, division: Division, random: &mut Random) -> Counts {
-        let end = expected.events.last().map_or(Key::end_of(1.0), |last| last.successor());
-        let (mut world, mut log) = (self.world(division), Log::default());
-        for _ in 0..3.min(expected.events.len()) {
-            let before = pick(random, &expected.events);
-            let count = random.random_bool(0.5).then(|| random.random_range(1..200));
-            log.pause_after = random.random_range(1..2 * expected.events.len());
-            let heard = log.events.len();
-            let pause = world.run(Goal { before, count }, &mut log).unwrap();
-            let meetings =
-                log.events[heard..].iter().filter(|&&key| Meeting::of(key).is_some()).count()
-                    as u64;
-            assert!(pause.counted == meetings && meetings <= count.unwrap_or(u64::MAX));
-            assert_eq!(log.events.len(), expected.events.partition_point(|&key| key < pause.at));
-            if random.random_bool(0.3) {
-                world.rebuild(pause.at);
-            }
-        }
-        log.pause_after = 0;
-        world.run(Goal { before: end, count: None }, &mut log).unwrap();
-
-        let what = format!("seed {} in {D}D with {division:?}", self.seed);
-        let difference =
-            log.events.iter().zip(&expected.events).find(|(got, wanted)| got != wanted);
-        assert_eq!(difference, None, "{what}");
+    /// Beyond what any model must match, the tally and all of each body do.
+    fn check(&self, expected: &Answer<D>, division: Division, random: &mut Stream) -> Counts {
+        let what = format!("seed {} in {D}D", self.seed);
+        let world = self.run().check(expected, division, random, &what);
         let totals = world.totals();
-        let is_collision = |&&key: &&Key| Meeting::of(key).is_some() || Barrier::of(key).is_some();
-        assert_eq!(
-            totals.tally.collisions + totals.tally.wall_collisions,
-            expected.events.iter().filter(is_collision).count() as u64,
-            "{what}"
-        );
-        assert!(*expected == answer(world, log), "{what}");
+        let is_collision = |key| Meeting::of(key).is_some() || Barrier::of(key).is_some();
+        let collisions = expected.events.iter().filter(|event| is_collision(event.0)).count();
+        let tallied = totals.tally.collisions + totals.tally.wall_collisions;
+        assert_eq!(tallied, collisions as u64, "{what} with {division:?}");
+        assert!(trials::bodies_by_id(&world) == expected.bodies, "{what} with {division:?}");
         totals.counts
-    }
-}
-
-fn answer<const D: usize>(world: World<Collisions<D>, D>, log: Log) -> Answer<D> {
-    let mut bodies: Vec<_> = world.bodies().collect();
-    bodies.sort_by_key(|body| body.id);
-    Answer { events: log.events, bodies }
-}
-
-#[derive(Default)]
-struct Log {
-    events: Vec<Key>,
-    pause_after: usize,
-    reports: u64,
-}
-
-impl Observer<f64> for Log {
-    fn hears_events(&self) -> bool {
-        true
-    }
-
-    fn event(&mut self, key: Key, _: &f64) -> ControlFlow<()> {
-        self.events.push(key);
-        if self.events.len() == self.pause_after {
-            ControlFlow::Break(())
-        } else {
-            ControlFlow::Continue(())
-        }
-    }
-
-    fn advance(&mut self, _: f64, _: u64) -> ControlFlow<()> {
-        self.reports += 1;
-        assert!(self.reports < 100_000, "the run is getting nowhere");
-        ControlFlow::Continue(())
-    }
-}
-
-fn sequential(sectors: usize, instructions: Instructions) -> Division {
-    let layout = Layout::default();
-    Division { sectors, layout, schedule: Schedule::Sequential, firm: true, instructions }
-}
-
-/// Time Warp at its worst: long and erratic delays, wild optimism and small histories.
-fn reckless(random: &mut Random, bodies: usize, seeded: bool) -> Division {
-    let optimism = Optimism {
-        workers: random.random_range(1..if seeded { 7 } else { 4 }),
-        rollback: pick(random, &[Rollback::Local, Rollback::Local, Rollback::Sector]),
-        history: pick(random, &[8, 100, 1000]),
-        batch: pick(random, &[1, 5, 50]),
-        round: pick(random, &[1, 20, 200]),
-        least_lead: pick(random, &[0.05, 0.3, 1.0]) * (bodies as f64),
-    };
-    let timing = Timing {
-        seed: random.random(),
-        work: 1e-6,
-        handover: 1e-7,
-        delay: pick(random, &[1e-6, 3e-5, 1e-3]),
-        jitter: 30.0,
-    };
-    let schedule =
-        if seeded { Schedule::Seeded(optimism, timing) } else { Schedule::Threads(optimism) };
-    let instructions: Vec<_> = Instructions::available().collect();
-    Division {
-        sectors: pick(random, &[2, 3, 4, 8, 9, 27]),
-        layout: Layout::any(timing.seed),
-        schedule,
-        firm: true,
-        instructions: pick(random, &instructions),
     }
 }
 
 fn every_engine_matches_the_reference<const D: usize>() {
     let (mut counts, mut ties) = (Counts::default(), 0);
     for seed in seeds(0..40) {
-        let (case, random) = (Case::<D>::new(seed, 60), &mut Random::seed_from_u64(!seed));
+        let (case, random) = (Case::<D>::new(seed, 60), &mut Stream::seed_from_u64(!seed));
         let expected = case.reference(500);
-        ties += expected.events.iter().filter(|key| key.depth() > 0).count();
+        ties += expected.events.iter().filter(|event| event.0.depth() > 0).count();
         for instructions in Instructions::available() {
             case.check(&expected, sequential(pick(random, &[1, 1, 6]), instructions), random);
         }
         let layout = Layout { by_sectors: seed.is_multiple_of(2), ..Layout::any(seed) };
         case.check(&expected, Division { layout, ..sequential(3, Instructions::Scalar) }, random);
         for _ in 0..4 {
-            counts.add(&case.check(&expected, reckless(random, case.start.len(), true), random));
+            counts.add(&case.check(
+                &expected,
+                division(random, Engine::Seeded, case.start.len()),
+                random,
+            ));
         }
-        case.check(&expected, reckless(random, case.start.len(), false), random);
+        case.check(&expected, division(random, Engine::Threads, case.start.len()), random);
     }
     assert!(ties > 100, "only {ties} events followed from another at the same instant");
     assert!(counts.undone > 5000 && counts.anti_messages > 1000);
@@ -259,16 +158,14 @@ fn every_engine_matches_the_reference<const D: usize>() {
 fn time_warp_matches_one_sector<const D: usize>() {
     let mut counts = Counts::default();
     for seed in seeds(100..116) {
-        let (case, random) = (Case::<D>::new(seed, 1000), &mut Random::seed_from_u64(!seed));
-        let mut world = case.world(sequential(1, Instructions::Scalar));
-        let mut log = Log { pause_after: 4000, ..Log::default() };
-        world.run(Goal { before: Key::end_of(60.0), count: None }, &mut log).unwrap();
-        let expected = answer(world, log);
-        for seeded in [true, true, false] {
-            let mut division = reckless(random, case.start.len() / 8, seeded);
-            // Large regions would take too long to search.
-            division.layout.by_sectors &= division.layout.kind == Kind::Dynamic;
-            counts.add(&case.check(&expected, division, random));
+        let (case, random) = (Case::<D>::new(seed, 1000), &mut Stream::seed_from_u64(!seed));
+        let expected = case.run().sequentially(4000);
+        for engine in [Engine::Seeded, Engine::Seeded, Engine::Threads] {
+            counts.add(&case.check(
+                &expected,
+                division(random, engine, case.start.len() / 8),
+                random,
+            ));
         }
     }
     assert!(counts.undone > 5000 && counts.anti_messages > 1000);
@@ -278,7 +175,7 @@ fn time_warp_matches_one_sector<const D: usize>() {
 #[test]
 fn wide_bodies_match_the_reference() {
     for seed in seeds(0..6) {
-        let random = &mut Random::seed_from_u64(seed);
+        let random = &mut Stream::seed_from_u64(seed);
         let boundary =
             [Boundary::Periodic, [Boundary::Periodic, Boundary::Walls][seed as usize % 2]];
         let space = Space { origin: Vector::ZERO, size: Vector([30.0, 30.0]), boundary };
@@ -297,8 +194,8 @@ fn wide_bodies_match_the_reference() {
         };
         let case = Case::of(seed, space, &balls.map(particle).collect::<Vec<_>>(), [1.0; 2]);
         let expected = case.reference(300);
-        assert!(expected.events.iter().filter(|key| key.subject() < 2).count() > 5);
-        let division = reckless(random, case.start.len(), true);
+        assert!(expected.events.iter().filter(|event| event.0.subject() < 2).count() > 5);
+        let division = division(random, Engine::Seeded, case.start.len());
         case.check(&expected, division, random);
 
         // For longer than the reference can go, a missed contact would show as an overlap.
@@ -325,16 +222,17 @@ fn wide_bodies_match_the_reference() {
 fn rollbacks_and_rebuilds_leave_no_trace_in_the_logbook() {
     let mut undone = 0;
     for seed in seeds(200..212) {
-        let (case, random) = (Case::<3>::new(seed, 150), &mut Random::seed_from_u64(!seed));
+        let (case, random) = (Case::<3>::new(seed, 150), &mut Stream::seed_from_u64(!seed));
         let measurements = Measurement::ALL.to_vec();
         let brief = Brief { measurements, from: 0.3, range: None, bins: 1, groups: Vec::new() };
-        let divisions = [sequential(1, Instructions::Scalar), reckless(random, 150, true)];
+        let divisions =
+            [sequential(1, Instructions::Scalar), division(random, Engine::Seeded, 150)];
         let [expected, found] = divisions.map(|division| {
             let mut world = case.world(division);
             world.keep_logbook(brief.logbook(&case.model.space, true));
             for time in [1.0, 3.0] {
                 let goal = Goal { before: Key::end_of(time), count: Some(1000) };
-                let pause = world.run(goal, &mut Log::default()).unwrap();
+                let pause = world.run(goal, &mut ()).unwrap();
                 world.rebuild(pause.at);
             }
             undone += world.totals().counts.undone;

@@ -2,8 +2,9 @@
 
 use rand::SeedableRng;
 
-use super::{Case, Log, Random, answer, pick, reckless, seeds, sequential};
-use crate::kernel::{Goal, Key};
+use super::Case;
+use crate::random::Stream;
+use crate::sector::trials::{Engine, division, pick, seeds, sequential};
 use crate::sector::{Division, Kind, Layout};
 use crate::space::{Boundary, Instructions, Particle, Vector};
 
@@ -11,7 +12,7 @@ use crate::space::{Boundary, Instructions, Particle, Vector};
 fn streams_match_a_search_by_sectors<const D: usize>(most: usize) -> usize {
     let mut followed = 0;
     for seed in seeds(300..316) {
-        let (still, random) = (Case::<D>::new(seed, most), &mut Random::seed_from_u64(!seed));
+        let (still, random) = (Case::<D>::new(seed, most), &mut Stream::seed_from_u64(!seed));
         let space = still.model.space;
         let stream = Vector::from_fn(|axis| match space.boundary[axis] {
             Boundary::Walls => pick(random, &[0.0, 2.0]),
@@ -22,26 +23,23 @@ fn streams_match_a_search_by_sectors<const D: usize>(most: usize) -> usize {
             Particle { velocity: particle.velocity + stream, ..particle }
         });
         let case = Case::of(seed, space, &streaming.collect::<Vec<_>>(), [1.0; 2]);
-        let run = |division| {
-            let (mut world, mut log) =
-                (case.world(division), Log { pause_after: 3000, ..Log::default() });
-            world.run(Goal { before: Key::end_of(3.0), count: None }, &mut log).unwrap();
-            (world.totals().effort.crossings as f64, answer(world, log))
-        };
+        let run = |division| case.run().unbroken(division, 3000, 3.0);
         // Regions never move.
         let layout = Layout { kind: Kind::Dynamic, by_sectors: true, ..Layout::default() };
         let by_cells = sequential(1, Instructions::available().last().unwrap());
-        let ((_, expected), (crossings, found)) =
+        let ((expected, _), (found, effort)) =
             (run(Division { layout, ..by_cells }), run(by_cells));
         assert!(found == expected, "seed {seed} in {D}D");
-        let mut division = reckless(random, case.start.len() / 8, true);
+        let mut division = division(random, Engine::Seeded, case.start.len() / 8);
         division.layout.by_sectors = false;
         case.check(&expected, division, random);
 
         // No cell of these worlds is as much as three wide.
-        let time = expected.events.last().map_or(0.0, |last| last.time());
+        let time = expected.events.last().map_or(0.0, |last| last.0.time());
         let laid_behind = case.start.len() as f64 * stream.norm() * time;
-        followed += usize::from(!space.has(Boundary::Open) && crossings < laid_behind / 6.0);
+        followed += usize::from(
+            !space.has(Boundary::Open) && (effort.crossings as f64) < laid_behind / 6.0,
+        );
     }
     followed
 }

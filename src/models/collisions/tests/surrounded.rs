@@ -5,14 +5,16 @@ use std::sync::Arc;
 use rand::{RngExt, SeedableRng};
 
 use super::super::Attractor;
-use super::{Case, Random, pick, reckless, seeds, sequential};
+use super::Case;
 use crate::kernel::Counts;
 use crate::models::{Barrier, Collisions, Surface, Surroundings, Thermostat};
+use crate::random::Stream;
 use crate::sector::Meeting;
+use crate::sector::trials::{Engine, division, pick, seeds, sequential};
 use crate::space::{Boundary, Instructions, Rotation, Scenery, Shape, Space, Vector};
 
 /// In half the worlds the shapes lie on the grid of the bodies' sites, so that events tie.
-fn any_shape<const D: usize>(random: &mut Random, space: &Space<D>, exact: bool) -> Shape<D> {
+fn any_shape<const D: usize>(random: &mut Stream, space: &Space<D>, exact: bool) -> Shape<D> {
     let snap = |x: f64| if exact { (2.0 * x).ceil() / 2.0 } else { x };
     let centre =
         space.origin + Vector::from_fn(|axis| snap(space.size[axis] * random.random::<f64>()));
@@ -31,7 +33,7 @@ fn any_shape<const D: usize>(random: &mut Random, space: &Space<D>, exact: bool)
 }
 
 fn surrounded<const D: usize>(seed: u64) -> Case<D> {
-    let (bare, random) = (Case::<D>::new(seed, 60), &mut Random::seed_from_u64(seed << 20));
+    let (bare, random) = (Case::<D>::new(seed, 60), &mut Stream::seed_from_u64(seed << 20));
     let (space, count) = (bare.model.space, pick(random, &[0, 1, 6, 6, 20]));
     let shapes: Vec<_> = (0..count).map(|_| any_shape(random, &space, seed % 5 < 2)).collect();
     let scenery = Scenery::new(space, shapes, pick(random, &[0.0, 1.0]));
@@ -70,18 +72,18 @@ fn surrounded<const D: usize>(seed: u64) -> Case<D> {
 fn every_engine_matches_the_reference<const D: usize>() {
     let (mut counts, mut strikes, mut redraws) = (Counts::default(), 0, 0);
     for seed in seeds(0..40) {
-        let (case, random) = (surrounded::<D>(seed), &mut Random::seed_from_u64(!seed));
+        let (case, random) = (surrounded::<D>(seed), &mut Stream::seed_from_u64(!seed));
         if case.start.is_empty() {
             continue;
         }
         let expected = case.reference(400);
-        for &key in expected.events.iter().filter(|&&key| Meeting::of(key).is_none()) {
+        for &(key, ()) in expected.events.iter().filter(|event| Meeting::of(event.0).is_none()) {
             strikes += u32::from(matches!(Barrier::of(key), Some(Barrier::Obstacle(_))));
             redraws += u32::from(Barrier::of(key).is_none());
         }
         case.check(&expected, sequential(pick(random, &[1, 6]), Instructions::Scalar), random);
-        for seeded in [true, true, true, false] {
-            counts.add(&case.check(&expected, reckless(random, case.start.len(), seeded), random));
+        for engine in [Engine::Seeded, Engine::Seeded, Engine::Seeded, Engine::Threads] {
+            counts.add(&case.check(&expected, division(random, engine, case.start.len()), random));
         }
     }
     assert!(strikes > 1000 && redraws > 500, "{strikes} strikes and {redraws} redraws");
