@@ -20,7 +20,7 @@ const MOST_BYTES: u64 = 512 << 20;
 #[derive(Serialize)]
 #[serde(rename_all = "camelCase")]
 pub(super) struct Plot {
-    title: &'static str,
+    title: String,
     x_label: &'static str,
     style: Style,
     x: Vec<f64>,
@@ -62,7 +62,7 @@ fn draw(measurement: Measurement, columns: &[Curve]) -> Result<Vec<Plot>, Error>
         Ok(column("from")?.iter().zip(column("to")?).map(|(from, to)| (from + to) / 2.0).collect())
     };
     // The quantity for all bodies, and for each group if there are several.
-    let plot = |title, quantity: &str, x_label, style, x| -> Result<Plot, Error> {
+    let plot = |title: &str, quantity: &str, x_label, style, x| -> Result<Plot, Error> {
         let of_group = |Curve { name, y }: &Curve| {
             Some(Curve {
                 name: name.strip_prefix(quantity)?.strip_prefix(':')?.into(),
@@ -71,6 +71,12 @@ fn draw(measurement: Measurement, columns: &[Curve]) -> Result<Vec<Plot>, Error>
         };
         let mut series = vec![Curve { name: "all".into(), y: column(quantity)? }];
         series.extend(columns.iter().filter_map(of_group));
+        let is_cut = series.len() > MOST_CURVES;
+        let title = if is_cut {
+            format!("{title}, first {} groups", MOST_CURVES - 1)
+        } else {
+            title.into()
+        };
         series.truncate(if series.len() == 2 { 1 } else { MOST_CURVES });
         Ok(Plot { title, x_label, style, x, ticks: None, series })
     };
@@ -88,7 +94,7 @@ fn draw(measurement: Measurement, columns: &[Curve]) -> Result<Vec<Plot>, Error>
         Measurement::Pressure => {
             let y = columns.iter().map(|it| it.y.first().copied().unwrap_or(f64::NAN)).collect();
             Plot {
-                title: "Pressure by component",
+                title: "Pressure by component".into(),
                 x_label: "",
                 style: Style::Bars,
                 x: (0..columns.len()).map(|index| index as f64).collect(),

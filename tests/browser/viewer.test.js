@@ -170,6 +170,18 @@ test("obstacles, ranges, contacts and corridors are drawn, each as a layer", asy
   }
 });
 
+test("a group has one colour in the film and in the plots", async (context) => {
+  const groups = ["a", "b", "c"].map((name) => `{ name = "${name}", count = 9 }`);
+  const gas = `space.size = [20, 20]\nrun.until = 1\noutput.series = "series.csv"\ngroup = [${groups}]`;
+  const page = await view(context, gas);
+  await page.selectOption("#colour", "group");
+  const colours = (within) =>
+    page.locator(`${within} .swatch`).evaluateAll((all) => all.map((it) => it.style.background));
+  const [filmed, plotted] = [await colours("li"), await colours("figcaption")];
+  assert.equal(new Set(plotted).size, 4);
+  assert.deepEqual(plotted.slice(1), filmed);
+});
+
 test("names stay text", async (context) => {
   const names = ["</script><h3>", "<!--<script>", `=1+1 "{script}" '$&'`];
   const page = await view(context, `

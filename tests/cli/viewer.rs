@@ -172,6 +172,20 @@ fn measurements_are_plotted_and_a_damaged_file_is_named_with_its_line() {
     assert!(sandbox.fails(2, "view nowhere").contains("--out DIR"));
 }
 
+#[test]
+fn a_plot_that_leaves_groups_out_says_so() {
+    for (groups, title) in [(11, "Temperature"), (40, "Temperature, first 11 groups")] {
+        let groups = "{ count = 5 },".repeat(groups);
+        let sandbox = Sandbox::with(&format!("space.size = [40, 40]\ngroup = [{groups}]"));
+        sandbox.succeeds(&format!("run it.toml --until 1 --out out{}", asking_for(&["series"])));
+        let plot = &view(&sandbox, "--replay 0")["plots"][1];
+        assert_eq!(
+            (plot["title"].as_str(), plot["series"].as_array().unwrap().len()),
+            (Some(title), 12)
+        );
+    }
+}
+
 /// A paced run that is being watched. It is ended with the test.
 struct Watched {
     child: Child,

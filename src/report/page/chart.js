@@ -1,7 +1,7 @@
 // One plot, as SVG.
 
 import { element, rounded, swatch } from "./dom.js";
-import { CATEGORIES } from "./palette.js";
+import { CATEGORIES, INKS } from "./palette.js";
 
 /** The picture's size, and the edges of the area that holds the data. */
 const AREA = { width: 340, height: 180, left: 52, right: 326, top: 10, bottom: 146 };
@@ -54,9 +54,23 @@ function markLabel(value) {
   return Math.abs(short) >= 1e6 ? short.toExponential().replace("+", "") : rounded(short, 6);
 }
 
+/**
+ * A colour for each series: those that the film gives its groups, if that tells all of them apart.
+ * @param {Plot} plot
+ * @param {string[]} groups
+ */
+function coloursOf({ series }, groups) {
+  const filmed = series.map(({ name }) => (name === "all" ? INKS.all : CATEGORIES[groups.indexOf(name)]));
+  const serves = series.length > 1 && new Set(filmed.filter(Boolean)).size === series.length;
+  return serves ? filmed : series.map((_, index) => CATEGORIES[index % CATEGORIES.length]);
+}
+
 export class Chart {
-  /** @param {Plot} plot */
-  constructor(plot) {
+  /**
+   * @param {Plot} plot
+   * @param {string[]} groups
+   */
+  constructor(plot, groups) {
     const { width, height, left, right, top, bottom } = AREA;
     const bars = plot.style === "bars";
     const logarithmic = plot.style === "loglog";
@@ -73,16 +87,16 @@ export class Chart {
 
     this.svg = shape("svg", { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": plot.title });
     this.axes();
+    const colours = coloursOf(plot, groups);
     plot.series.forEach(({ y }, index) => {
-      const colour = CATEGORIES[index % CATEGORIES.length];
-      if (bars && index === 0) this.bars(y, colour);
-      else this.curve(y, colour);
+      if (bars && index === 0) this.bars(y, colours[index]);
+      else this.curve(y, colours[index]);
     });
     this.cursor = shape("line", { class: "cursor", y1: top, y2: bottom, visibility: "hidden" });
     this.svg.append(this.cursor);
 
     const named = plot.series.length > 1 ? plot.series.slice(0, CATEGORIES.length) : [];
-    const keys = named.map(({ name }, index) => element("span", swatch(CATEGORIES[index]), name));
+    const keys = named.map(({ name }, index) => element("span", swatch(colours[index]), name));
     this.figure = element("figure", element("figcaption", element("b", plot.title), ...keys), this.svg);
   }
 

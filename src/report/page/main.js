@@ -28,7 +28,7 @@ function show({ title, notes, stage, shots, plots, summary, live }) {
   const measured = new Set(plots.map((plot) => plot.title));
   const filmed = filmPlots(film?.stills ?? []).filter((plot) => !measured.has(plot.title));
   const summed = summary ? [...sensingPlots(summary), ...enginePlots(summary)] : [];
-  charts = [...filmed, ...plots, ...summed].map((plot) => new Chart(plot));
+  charts = [...filmed, ...plots, ...summed].map((plot) => new Chart(plot, film?.stage.groups ?? []));
   byId("plots", HTMLElement).replaceChildren(...charts.map((chart) => chart.figure));
 
   if (film?.stills.length && !theatre) {

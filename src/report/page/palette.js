@@ -3,7 +3,7 @@
 /** Told apart on a dark ground, the first few also without red-green vision. */
 export const CATEGORIES = [
   "#58b4f5", "#f5a742", "#4fd1a5", "#e87fb8", "#f0e36b", "#a58cf5",
-  "#f2705f", "#9bd45a", "#6fe0e8", "#c9a27e", "#dfe6ee", "#6f86f0",
+  "#f2705f", "#9bd45a", "#6fe0e8", "#c9a27e", "#6f86f0", "#dfe6ee",
 ];
 
 const RAMP_STOPS = [[58, 84, 196], [56, 160, 222], [104, 214, 176], [246, 222, 92], [246, 110, 70]];
@@ -22,6 +22,7 @@ export const INKS = {
   obstacleEdge: "#aab7c8",
   sector: "#e3e9f0",
   contact: "#ff6b6b",
+  all: "#ffffff",
   ground: "#111823",
 };
 
