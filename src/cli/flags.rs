@@ -9,6 +9,7 @@ use carom::Scenario;
 use clap::Args;
 
 use super::failure::Failure;
+use super::init;
 
 /// What to simulate.
 #[derive(Args)]
@@ -29,7 +30,7 @@ pub struct KeyFlags {
     /// Stop at this simulated time
     #[arg(long, value_name = "TIME")]
     until: Option<String>,
-    /// Stop after this many collisions between bodies
+    /// Stop after this many collisions between bodies, unless run.until comes first
     #[arg(long, value_name = "N")]
     collisions: Option<String>,
     /// The seed of everything random
@@ -49,7 +50,8 @@ pub struct RunFlags {
     /// auto, sequential or timewarp
     #[arg(long)]
     mode: Option<String>,
-    /// Worker threads, on each rank if there are several [default: the cores available]
+    /// Worker threads, on each rank if there are several; auto mode may take fewer [default: the
+    /// cores available]
     #[arg(long, value_name = "N")]
     threads: Option<String>,
     /// Follow the wall clock, at this much simulated time a second [default: unpaced]
@@ -69,7 +71,11 @@ impl RunFlags {
 
 impl ScenarioFlags {
     pub fn load(&self, run: &RunFlags) -> Result<Scenario, Failure> {
-        self.keys.apply(run, |overrides| Scenario::load(&self.file, overrides))
+        let loaded = self.keys.apply(run, |overrides| Scenario::load(&self.file, overrides));
+        loaded.map_err(|failure| match init::advice_on(&self.file) {
+            Some(advice) => failure.mend(advice),
+            None => failure,
+        })
     }
 }
 

@@ -1,5 +1,7 @@
 //! `carom init`: the scenarios of `configs/`, carried in the binary.
 
+use std::path::Path;
+
 use clap::Args;
 use serde_json::json;
 
@@ -39,6 +41,15 @@ impl Init {
             None => Err(unknown(wanted)),
         }
     }
+}
+
+/// What to tell a user who gives a file that is not there, if its name is a starter's.
+pub fn advice_on(file: &Path) -> Option<String> {
+    let (name, _) = STARTERS.iter().find(|(name, _)| file.file_stem() == Some(name.as_ref()))?;
+    let is_scenario = file.extension().is_none_or(|extension| extension == "toml");
+    (is_scenario && !file.exists()).then(|| {
+        format!("check the path, or write that starter with: carom init {name} > {name}.toml")
+    })
 }
 
 fn list(console: &Console) -> Result<(), Failure> {

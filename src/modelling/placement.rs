@@ -27,6 +27,7 @@ pub struct Placement<T, const D: usize> {
 
 /// What to do if an object would be created where others are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Overlap {
     /// Delete those that it overlaps.
     Replace,

@@ -1,7 +1,5 @@
 //! Committed events, as a program hears them.
 
-use super::simulate::{Happening, Record};
-
 /// Something that has happened, and will not be undone.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -65,22 +63,5 @@ impl EventKind {
             Self::SeparationLoss => "separation_loss",
             Self::Handled => "handled",
         }
-    }
-}
-
-impl From<Record> for Event {
-    fn from(Record { time, what }: Record) -> Self {
-        let (kind, a, b, sensor) = match what {
-            Happening::Collision { a, b } => (EventKind::Collision, a, Some(b), None),
-            Happening::Wall { body, .. } => (EventKind::Wall, body, None, None),
-            Happening::Obstacle { body, obstacle } => {
-                (EventKind::Obstacle, body, Some(obstacle), None)
-            }
-            Happening::Agents { kind, a, b, sensor } => (kind, a, b, sensor.map(usize::from)),
-            Happening::Handled { process, scheduler } => {
-                (EventKind::Handled, process, Some(scheduler), None)
-            }
-        };
-        Self { time, kind, a, b, sensor }
     }
 }

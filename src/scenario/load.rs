@@ -58,6 +58,13 @@ impl Scenario {
         format!("{SAVED_HEADING}\n{}", self.document.to_toml())
     }
 
+    /// A JSON Schema (draft 4, the latest that Taplo reads) of a scenario file: every key, its form,
+    /// its limits and its meaning. It knows nothing of how keys depend on each other, which
+    /// [`load`](Self::load) checks.
+    pub fn schema() -> String {
+        document::schema()
+    }
+
     /// Makes a run write over an earlier run's files, which it would otherwise move into a folder
     /// `earlier-N` beside them.
     #[must_use]

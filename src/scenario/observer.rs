@@ -2,7 +2,8 @@
 
 use std::ops::ControlFlow;
 
-use super::{Event, Progress};
+use super::simulate::{Happening, Record};
+use super::{Event, EventKind, Progress};
 use crate::Error;
 
 /// Follows a run. Calls come one at a time, though not always on the caller's thread.
@@ -40,5 +41,22 @@ impl Progress {
 
     pub(super) fn interruption(self) -> Error {
         Error::interrupted(format!("interrupted at time {:?}", self.time))
+    }
+}
+
+impl From<Record> for Event {
+    fn from(Record { time, what }: Record) -> Self {
+        let (kind, a, b, sensor) = match what {
+            Happening::Collision { a, b } => (EventKind::Collision, a, Some(b), None),
+            Happening::Wall { body, .. } => (EventKind::Wall, body, None, None),
+            Happening::Obstacle { body, obstacle } => {
+                (EventKind::Obstacle, body, Some(obstacle), None)
+            }
+            Happening::Agents { kind, a, b, sensor } => (kind, a, b, sensor.map(usize::from)),
+            Happening::Handled { process, scheduler } => {
+                (EventKind::Handled, process, Some(scheduler), None)
+            }
+        };
+        Self { time, kind, a, b, sensor }
     }
 }

@@ -149,6 +149,11 @@ impl Scenario {
     pub fn resume(path: impl AsRef<Path>, overrides: &[&str]) -> Result<Self, Error> {
         let (path, name) = (path.as_ref(), path.as_ref().display().to_string());
         overrides.iter().try_for_each(|assignment| check_changeable(assignment))?;
+        if path.is_dir() {
+            return Err(Error::input("this is a folder, not a checkpoint")
+                .at(name)
+                .mend("give the file in it that output.checkpoint names; without that key a run saves none"));
+        }
         let mut decoder = Decoder::open(path).map_err(|error| error.or_at(&name))?;
         let Head { scenario: text, inputs, standing, marks } = decoder.value()?;
         let document = document::parse(format!("the scenario in {name}"), text)?;

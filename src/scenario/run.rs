@@ -15,6 +15,7 @@ use super::resume::Head;
 use super::simulate::{Audience, Frame, Happening, Record, Spectator, Standing, State};
 use super::tables::SAVED_SUMMARY;
 use super::{Observer, Progress, Scenario, Summary};
+use crate::error::figure;
 use crate::formats::csv::{self, Table};
 use crate::formats::{Scene, Writer, checkpoint, face_name};
 use crate::measure::{Measurement, Sheet};
@@ -71,7 +72,17 @@ impl Scenario {
         })?;
         flushed?;
         recorder.write_summary(&summary)?;
+        self.shortfall(&summary).iter().for_each(|note| recorder.observer.note(note));
         Ok(summary)
+    }
+
+    /// Whoever asks for more collisions may not have seen that the scenario also has an end in time.
+    fn shortfall(&self, summary: &Summary) -> Option<String> {
+        let (wanted, done) = (self.run.collisions?, summary.physics.as_ref()?.collisions);
+        (done < wanted && self.run.until == Some(summary.time)).then(|| {
+            let until = figure(summary.time);
+            format!("the run reached run.until = {until} after {done} of its {wanted} collisions; raise that with --until")
+        })
     }
 }
 

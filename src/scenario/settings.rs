@@ -1,47 +1,18 @@
-//! A scenario as checked, typed settings.
+//! A scenario's tables as checked, typed settings.
 
-use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::code::Code;
-use super::document::{Node, Place};
-use super::inputs::Input;
-use super::resume::Origin;
+use super::document::Place;
 use super::surroundings::SurroundingSettings;
 use crate::formats::{AtomStyle, Snapshot};
-use crate::kernel::{Ranks, Rollback, Timing};
+use crate::kernel::{Rollback, Timing};
 use crate::measure::Measurement;
 use crate::models::Phold;
 use crate::models::Roles;
-use crate::sector::Layout;
-use crate::space::Boundary;
-
-/// A checked scenario, ready to run any number of times.
-#[derive(Clone, Debug)]
-pub struct Scenario {
-    pub(crate) seed: u64,
-    pub(crate) run: RunSettings,
-    pub(crate) sectoring: Layout,
-    pub(crate) output: OutputSettings,
-    pub(crate) subject: Subject,
-    /// What the settings were read from, with the overrides applied and paths made absolute.
-    pub(super) document: Node,
-    /// What was read of the files that it names, by their keys.
-    pub(super) inputs: BTreeMap<String, Input>,
-    /// The checkpoint that it goes on from, if any.
-    pub(super) origin: Option<Arc<Origin>>,
-    pub(super) notes: Vec<String>,
-    /// Those that share its run.
-    pub(super) ranks: Ranks,
-}
-
-impl Scenario {
-    pub(crate) fn has_sensors(&self) -> bool {
-        matches!(&self.subject, Subject::Bodies(bodies) if bodies.roles.sensors > 0)
-    }
-}
+use crate::space::{Boundary, Triple};
 
 /// What is simulated.
 #[derive(Clone, Debug)]
@@ -77,9 +48,6 @@ impl Bodies {
         })
     }
 }
-
-/// A vector before the dimension is a type. In 2D its last component is 0.
-pub(super) type Triple = [f64; 3];
 
 /// The `[space]` table.
 #[derive(Clone, Debug)]

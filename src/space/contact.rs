@@ -4,6 +4,7 @@
 //! out at the later departure and never at "now", so it is the same whoever asks, and whenever.
 
 use super::lanes::Doubles;
+use super::vector::cross_squared;
 use super::{Boundary, Flight, Line, Space, Vector};
 
 /// How pairs of flights stand at the later of their departures.
@@ -54,17 +55,6 @@ fn dot<L: Doubles, const D: usize>(a: &[L; D], b: &[L; D]) -> L {
         sum = sum + a[axis] * b[axis];
     }
     sum
-}
-
-#[inline(always)]
-pub(super) fn cross_squared<L: Doubles, const D: usize>(a: &[L; D], b: &[L; D]) -> L {
-    let z = a[0] * b[1] - a[1] * b[0];
-    if D == 2 {
-        return z * z;
-    }
-    let x = a[1] * b[D - 1] - a[D - 1] * b[1];
-    let y = a[D - 1] * b[0] - a[0] * b[D - 1];
-    x * x + y * y + z * z
 }
 
 /// Which periodic image a body touches, counted from the nearest: two bits for each axis. It is

@@ -46,8 +46,14 @@ pub(super) trait Doubles: Lanes<Number = f64, Row = super::Line> {
     fn least(self) -> f64;
 }
 
+/// A flight in half a cache line: where it would have been at the epoch, its velocity from `D`,
+/// then its speed and its radius in the last two places. The radius is NaN if it is out of range.
+#[derive(Clone, Copy, Debug)]
+#[repr(C, align(32))]
+pub(crate) struct Sketch(pub(super) [f32; 8]);
+
 /// Single precision, for the sieve.
-pub(super) trait Singles: Lanes<Number = f32, Row = super::Sketch> {
+pub(super) trait Singles: Lanes<Number = f32, Row = Sketch> {
     fn either(a: Self::Mask, b: Self::Mask) -> Self::Mask;
 
     /// Copies to the front of `kept` those of the first `WIDTH` slots that are neither `me` nor in
@@ -93,7 +99,7 @@ macro_rules! one_lane {
 }
 
 one_lane!(f64, super::Line);
-one_lane!(f32, super::Sketch);
+one_lane!(f32, Sketch);
 
 impl Doubles for f64 {
     inlined! {

@@ -3,7 +3,7 @@
 //! Sums run from the first axis to the last and nothing is fused, so that every path through the
 //! program rounds alike.
 
-use std::ops::{Add, Index, IndexMut, Mul, Sub};
+use std::ops::{Add, Index, IndexMut, Mul, Neg, Sub};
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
@@ -18,6 +18,24 @@ pub(crate) fn per_axis<T: Copy + Default, const D: usize>(
     }
     items
 }
+
+/// The square of the cross product, of numbers or of lanes of them.
+#[inline(always)]
+pub(super) fn cross_squared<L, const D: usize>(a: &[L; D], b: &[L; D]) -> L
+where
+    L: Copy + Add<Output = L> + Sub<Output = L> + Mul<Output = L>,
+{
+    let z = a[0] * b[1] - a[1] * b[0];
+    if D == 2 {
+        return z * z;
+    }
+    let x = a[1] * b[D - 1] - a[D - 1] * b[1];
+    let y = a[D - 1] * b[0] - a[0] * b[D - 1];
+    x * x + y * y + z * z
+}
+
+/// A vector before the dimension is a type. In 2D its last component is 0.
+pub(crate) type Triple = [f64; 3];
 
 /// A point, a displacement or a velocity.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -71,24 +89,24 @@ impl<const D: usize> Vector<D> {
     }
 
     /// A unit vector a quarter turn to its left, seen from above; for a vertical one, along x.
-    pub fn leftward(self) -> Self {
+    pub(crate) fn leftward(self) -> Self {
         let left = Self::of([-self[1], self[0], 0.0]);
         if left.norm() > 0.0 { left.unit() } else { Self::of([1.0, 0.0, 0.0]) }
     }
 
     /// The square of the area that the two span.
     #[inline(always)]
-    pub fn cross_squared(self, other: Self) -> f64 {
-        super::contact::cross_squared(&self.0, &other.0)
+    pub(crate) fn cross_squared(self, other: Self) -> f64 {
+        cross_squared(&self.0, &other.0)
     }
 
     /// The first components of three.
-    pub fn of(triple: [f64; 3]) -> Self {
+    pub(crate) fn of(triple: [f64; 3]) -> Self {
         Self::from_fn(|axis| triple[axis])
     }
 
     /// Three components, of which the last is 0 in two dimensions.
-    pub fn triple(self) -> [f64; 3] {
+    pub(crate) fn triple(self) -> [f64; 3] {
         per_axis(|axis| if axis < D { self[axis] } else { 0.0 })
     }
 }
@@ -154,5 +172,14 @@ impl<const D: usize> Mul<f64> for Vector<D> {
     #[inline(always)]
     fn mul(self, factor: f64) -> Self {
         Self::from_fn(|axis| self[axis] * factor)
+    }
+}
+
+impl<const D: usize> Neg for Vector<D> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn neg(self) -> Self {
+        Self::from_fn(|axis| -self[axis])
     }
 }

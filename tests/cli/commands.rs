@@ -55,6 +55,22 @@ fn init_suggests_the_nearest_name() {
 }
 
 #[test]
+fn a_newcomers_slips_are_met_with_what_to_type() {
+    let sandbox = Sandbox::with(GAS);
+    for missing in ["configs/fluid.toml", "fluid"] {
+        assert!(
+            sandbox.fails(2, &format!("run {missing}")).contains("carom init fluid > fluid.toml")
+        );
+    }
+    sandbox.write("fluid.toml", "speed = 1");
+    assert!(!sandbox.fails(2, "run fluid.toml").contains("carom init"));
+    assert!(sandbox.fails(2, "run it.toml --set group.count=9").contains("as in group.0.count;"));
+    assert!(sandbox.fails(2, "resume .").contains("output.checkpoint"));
+    assert!(sandbox.exits(0, "run it.toml --collisions 1e9").1.contains("raise that with --until"));
+    assert_eq!(sandbox.exits(0, "run it.toml --collisions 9").1, "");
+}
+
+#[test]
 fn compare_times_each_configuration_and_writes_no_files() {
     let sandbox = Sandbox::with(GAS);
     let arguments = format!("compare it.toml --threads 1,3 --set output.directory=out {EVENTS}");

@@ -38,6 +38,14 @@ impl<'a> Table<'a> {
         Some(Field { key: self.key_of(key), node: &entry.node })
     }
 
+    /// Refuses a table that lacks a key, whose value could be `example`.
+    pub fn require(&self, key: &str, example: &str) -> Result<Field<'a>, Error> {
+        self.get(key).ok_or_else(|| {
+            let error = Error::input(format!("{} has no `{key}`", self.key));
+            error.at(self.place).mend(format!("add `{key}`: {example}"))
+        })
+    }
+
     /// Reads a key, if it is there.
     pub fn read<T>(
         &self,

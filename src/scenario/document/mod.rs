@@ -17,6 +17,7 @@ use std::sync::Arc;
 pub(crate) use field::{Field, Table};
 pub(super) use keys::closest;
 pub(crate) use parse::parse;
+pub(super) use schema::schema;
 
 /// A value and where it was written.
 #[derive(Clone, Debug)]

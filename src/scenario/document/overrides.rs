@@ -59,8 +59,12 @@ impl Node {
                 let length = items.len();
                 let Some(index) = step.parse::<usize>().ok().filter(|&index| index <= length)
                 else {
+                    let is_key = step.starts_with(char::is_alphabetic);
+                    let key = if is_key { format!(".{step}") } else { String::new() };
                     return Err(Error::input(format!("{path} has no item {}", quoted(step))).mend(
-                        format!("items count from {path}.0, and {path}.{length} adds a new one"),
+                        format!(
+                            "give its number, as in {path}.0{key}; {path}.{length} adds a new one"
+                        ),
                     ));
                 };
                 if index == length {

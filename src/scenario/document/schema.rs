@@ -3,19 +3,14 @@
 use serde_json::{Map, Value, json};
 
 use super::format::{Form, SCENARIO};
-use crate::Scenario;
 
-impl Scenario {
-    /// A JSON Schema (draft 4, the latest that Taplo reads) of a scenario file: every key, its form, its limits and its meaning.
-    /// It knows nothing of how keys depend on each other, which [`load`](Self::load) checks.
-    pub fn schema() -> String {
-        let mut schema = json!({
-            "$schema": "http://json-schema.org/draft-04/schema#",
-            "title": "carom scenario",
-        });
-        extend(&mut schema, describe(&SCENARIO));
-        format!("{schema:#}\n")
-    }
+pub(in crate::scenario) fn schema() -> String {
+    let mut schema = json!({
+        "$schema": "http://json-schema.org/draft-04/schema#",
+        "title": "carom scenario",
+    });
+    extend(&mut schema, describe(&SCENARIO));
+    format!("{schema:#}\n")
 }
 
 fn describe(form: &Form) -> Value {

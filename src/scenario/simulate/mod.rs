@@ -17,13 +17,14 @@ mod preview;
 mod ranks;
 mod saved;
 mod sight;
+mod standing;
 mod surveyor;
 
 pub use audience::Progress;
 pub(crate) use audience::{Audience, Frame, Happening, Record};
-pub(crate) use bookmark::{Standing, State};
 pub use preview::Preview;
 pub(crate) use sight::{Outline, Overlay, Sight, Spectator};
+pub(crate) use standing::{Standing, State};
 
 use super::settings::Subject;
 use super::{Scenario, Summary};

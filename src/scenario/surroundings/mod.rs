@@ -6,9 +6,8 @@ mod tests;
 use std::sync::Arc;
 
 use super::document::Place;
-use super::settings::Triple;
 use crate::models::{Surface, Surroundings, Thermostat};
-use crate::space::{Rotation, Scenery, Shape, Space, Vector};
+use crate::space::{Rotation, Scenery, Shape, Space, Triple, Vector};
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct SurroundingSettings {

@@ -3,10 +3,10 @@
 use std::collections::HashMap;
 
 use super::clusters;
+use super::context::Context;
 use super::members::{body, group};
 use super::particle_file;
 use super::pattern;
-use super::roles::Context;
 use super::space::{self, Dimensions};
 use super::surroundings::{self, Draft};
 use super::tile::Tile;

@@ -5,9 +5,8 @@ use crate::Error;
 use crate::error::figure;
 use crate::scenario::document::Table;
 use crate::scenario::limits::{COMPONENT, LENGTH, RESOLUTION};
-use crate::scenario::settings::{
-    ClusterSettings, Group, Members, Placement, SpaceSettings, Triple,
-};
+use crate::scenario::settings::{ClusterSettings, Group, Members, Placement, SpaceSettings};
+use crate::space::Triple;
 
 const KEYS: [&str; 3] = ["centre", "spread", "clusters"];
 

@@ -4,8 +4,8 @@ use crate::Error;
 use crate::formats::Cell;
 use crate::scenario::document::Place;
 use crate::scenario::limits::TOUCHING;
-use crate::scenario::settings::{Body, Group, Triple};
-use crate::space::Boundary;
+use crate::scenario::settings::{Body, Group};
+use crate::space::{Boundary, Triple};
 
 /// A file's box without the axes that the space lacks, and the group that names the file.
 fn cells(groups: &[Group], axes: usize) -> impl Iterator<Item = (Cell, &str, &Place)> {

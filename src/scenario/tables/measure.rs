@@ -1,6 +1,7 @@
 //! The measurements that `[output]` asks for, and how `[measure]` has them taken.
 
-use super::output::{default_times, given_times, table_file};
+use super::file_names::table_file;
+use super::times::{default_times, given_times};
 use crate::Error;
 use crate::error::figure;
 use crate::measure::{Measurement, longest_range};

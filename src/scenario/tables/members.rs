@@ -7,7 +7,8 @@ use crate::Error;
 use crate::scenario::document::{Field, Table};
 use crate::scenario::inputs::Inputs;
 use crate::scenario::limits::{self, COMPONENT, MASS, RADIUS, TEMPERATURE, THERMAL_SPEED};
-use crate::scenario::settings::{Body, ClusterSettings, Group, Members, Placement, Triple};
+use crate::scenario::settings::{Body, ClusterSettings, Group, Members, Placement};
+use crate::space::Triple;
 
 const DEFAULT_RADIUS: f64 = 0.5;
 const DEFAULT_MASS: f64 = 1.0;

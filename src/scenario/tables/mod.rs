@@ -4,7 +4,9 @@
 
 mod bodies;
 mod clusters;
+mod context;
 mod file_box;
+mod file_names;
 mod measure;
 mod members;
 mod movement;
@@ -19,9 +21,10 @@ mod sensor;
 mod space;
 mod surroundings;
 mod tile;
+mod times;
 
+pub(crate) use file_names::{SAVED_PAGE, SAVED_SCENARIO, SAVED_SUMMARY};
 pub(super) use output::written_names;
-pub(crate) use output::{SAVED_PAGE, SAVED_SCENARIO, SAVED_SUMMARY};
 
 use super::Scenario;
 use super::document::Node;

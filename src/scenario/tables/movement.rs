@@ -2,14 +2,13 @@
 
 use std::sync::Arc;
 
-use super::roles::{Context, required};
+use super::context::Context;
 use crate::Error;
 use crate::error::figure;
 use crate::models::{AnyManager, Kinematics, Movement, Path, Patrol, RandomWaypoint};
 use crate::scenario::document::{Field, Table};
 use crate::scenario::limits::{COMPONENT, LENGTH, RESOLUTION, TIME};
-use crate::scenario::settings::Triple;
-use crate::space::{Boundary, Vector};
+use crate::space::{Boundary, Triple, Vector};
 
 /// The default tolerance, and the least, as shares of the turning radius or the braking distance.
 /// The least makes some thousands of legs of one turn.
@@ -32,7 +31,7 @@ const KINDS: &[(&str, Kind)] = &[
 
 /// For movers of up to this radius.
 pub(super) fn read(table: &Table, radius: f64, context: &mut Context) -> Result<Movement, Error> {
-    let kind = required(table, "kind", "\"path\", say")?.word(KINDS)?;
+    let kind = table.require("kind", "\"path\", say")?.word(KINDS)?;
     let kinematics = kinematics(table)?;
     if let (Some(field), Kind::RandomWaypoint | Kind::Own) = (table.get("waypoints"), kind) {
         return Err(field.refuse("is only for a path or a patrol").mend("remove it"));
@@ -77,7 +76,7 @@ pub(super) fn read(table: &Table, radius: f64, context: &mut Context) -> Result<
 
 fn kinematics(table: &Table) -> Result<Kinematics, Error> {
     let mut kinematics = Kinematics {
-        speed: required(table, "speed", "1, say")?.number(LENGTH)?,
+        speed: table.require("speed", "1, say")?.number(LENGTH)?,
         acceleration: table.number("acceleration", LENGTH)?,
         turn_rate: table.number("turn_rate", LENGTH)?,
         tolerance: 0.0,
@@ -99,7 +98,7 @@ fn kinematics(table: &Table) -> Result<Kinematics, Error> {
 
 fn waypoints(table: &Table, radius: f64, context: &mut Context) -> Result<Vec<Triple>, Error> {
     const FORM: &str = "a list of points, as [[0, 0], [9, 3]]";
-    let field = required(table, "waypoints", FORM)?;
+    let field = table.require("waypoints", FORM)?;
     let items =
         field.items().ok_or_else(|| field.expected("a list").mend(format!("give {FORM}")))?;
     if items.is_empty() {

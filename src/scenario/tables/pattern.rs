@@ -9,9 +9,9 @@ use crate::Error;
 use crate::formats::{Snapshot, Spool};
 use crate::scenario::document::Field;
 use crate::scenario::limits::{self, COMPONENT, TOUCHING};
-use crate::scenario::settings::{Group, Members, SpaceSettings, Triple};
+use crate::scenario::settings::{Group, Members, SpaceSettings};
 use crate::scenario::surroundings::SurroundingSettings;
-use crate::space::{Boundary, Space, Vector};
+use crate::space::{Boundary, Space, Triple, Vector};
 
 /// The bodies that `positions` lists, as if a file had.
 pub(super) fn listed(

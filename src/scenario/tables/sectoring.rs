@@ -5,9 +5,9 @@ use super::space::Dimensions;
 use crate::Error;
 use crate::scenario::document::Table;
 use crate::scenario::limits::{COMPONENT, MOST_BODIES, MOST_SECTORS};
-use crate::scenario::settings::{Subject, Triple};
+use crate::scenario::settings::Subject;
 use crate::sector::{Kind, Layout};
-use crate::space::{Boundary, Thresholds};
+use crate::space::{Boundary, Thresholds, Triple};
 
 const KINDS: &[(&str, Kind)] = &[
     ("fixed", Kind::Fixed),

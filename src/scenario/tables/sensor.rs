@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::roles::{Context, required};
+use super::context::Context;
 use crate::Error;
 use crate::error::{figure, quoted};
 use crate::models::{ConstantRate, CookieCutter, Fading, Glimpses, HazardRate, Sensor};
@@ -48,7 +48,7 @@ pub(super) fn read(field: &Field, context: &mut Context) -> Result<Vec<Sensor>, 
 }
 
 fn sensor(table: &Table, index: u16, context: &mut Context) -> Result<Sensor, Error> {
-    let kind = required(table, "kind", "\"cookie_cutter\", say")?.word(KINDS)?;
+    let kind = table.require("kind", "\"cookie_cutter\", say")?.word(KINDS)?;
     for &(key, owner) in PARAMETERS.iter().filter(|parameter| parameter.1 != kind) {
         if let Some(field) = table.get(key) {
             let owner = KINDS.iter().find(|it| it.1 == owner).map_or("", |it| it.0);
@@ -57,7 +57,7 @@ fn sensor(table: &Table, index: u16, context: &mut Context) -> Result<Sensor, Er
                 .mend("remove it, or change the kind"));
         }
     }
-    let number = |key, bounds| required(table, key, "a number")?.number(bounds);
+    let number = |key, bounds| table.require(key, "a number")?.number(bounds);
     let mut range = table.number("range", LENGTH)?;
     let mut mediator: Arc<dyn Mediator> = match kind {
         Kind::CookieCutter => Arc::new(CookieCutter),
@@ -66,9 +66,9 @@ fn sensor(table: &Table, index: u16, context: &mut Context) -> Result<Sensor, Er
             probability: number("probability", SHARE)?,
         }),
         Kind::ConstantRate => Arc::new(ConstantRate { mean_time: number("mean_time", INTERVAL)? }),
-        Kind::Hazard => Arc::new(HazardRate { rates: rates(&required(table, "rates", RATES)?)? }),
+        Kind::Hazard => Arc::new(HazardRate { rates: rates(&table.require("rates", RATES)?)? }),
         Kind::Fitted => {
-            let field = required(table, "file", "the path of what `carom fit` wrote")?;
+            let field = table.require("file", "the path of what `carom fit` wrote")?;
             let fitted = context.read_fitted(&field)?;
             check_fitted_range(table, *range.get_or_insert(fitted.range()), &fitted)?;
             fitted

@@ -5,8 +5,8 @@ use crate::Error;
 use crate::error::figure;
 use crate::scenario::document::{Field, Table};
 use crate::scenario::limits::{Bounds, COMPONENT, LENGTH, PACKING, RESOLUTION};
-use crate::scenario::settings::{Body, Group, Members, SpaceSettings, Triple};
-use crate::space::{Boundary, ball_volume};
+use crate::scenario::settings::{Body, Group, Members, SpaceSettings};
+use crate::space::{Boundary, Triple, ball_volume};
 
 const BOUNDARIES: &[(&str, Boundary)] =
     &[("periodic", Boundary::Periodic), ("walls", Boundary::Walls), ("open", Boundary::Open)];

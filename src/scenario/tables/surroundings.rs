@@ -11,9 +11,9 @@ use crate::scenario::limits::{
     Bounds, COMPONENT, INTERVAL, LENGTH, MOST_OBSTACLES, RADIUS, RESOLUTION, SHARE, TEMPERATURE,
     THERMAL_SPEED, TIME,
 };
-use crate::scenario::settings::{RunSettings, SpaceSettings, Triple};
+use crate::scenario::settings::{RunSettings, SpaceSettings};
 use crate::scenario::surroundings::{Form, Obstacle, SurroundingSettings};
-use crate::space::{Boundary, Scenery, Vector};
+use crate::space::{Boundary, Scenery, Triple, Vector};
 
 /// How many of the box's diagonals an obstacle may reach away. Its skin is then up to 1e-5 of one.
 const FURTHEST: f64 = 1e9;
@@ -79,18 +79,16 @@ pub(super) fn read(
 }
 
 fn form(table: &Table, dimensions: &mut Dimensions) -> Result<Form, Error> {
-    let shapes = "shape = \"circle\", \"sphere\", \"segment\", \"rectangle\" or \"box\"";
-    let kind = required(table, "shape", shapes, table.read("shape", |it| it.word(KINDS))?)?;
+    let shapes = "\"circle\", \"sphere\", \"segment\", \"rectangle\" or \"box\"";
+    let kind = table.require("shape", shapes)?.word(KINDS)?;
     let keys = |own: bool| GEOMETRY.iter().filter(move |it| it.1.contains(&kind) == own);
     if let Some(field) = keys(false).find_map(|it| table.get(it.0)) {
         let own: Vec<_> = keys(true).map(|it| it.0).collect();
         let help = format!("remove it; this shape is given by {}", own.join(", "));
         return Err(field.refuse("does not belong to this shape").mend(help));
     }
-    let mut vector = |key, bounds| {
-        let example = format!("{key} = [x, y] or [x, y, z]");
-        required(table, key, &example, dimensions.vector(table, key, bounds)?)
-    };
+    let mut vector =
+        |key, bounds| dimensions.point(&table.require(key, "[x, y] or [x, y, z]")?, bounds);
     let refuse = |key: &str, fault: &str, help: &str| {
         let error = Error::input(format!("{}.{key} {fault}", table.key));
         Err(error.at(table.place_of(key)).mend(help))
@@ -98,7 +96,7 @@ fn form(table: &Table, dimensions: &mut Dimensions) -> Result<Form, Error> {
     match kind {
         Kind::Ball => Ok(Form::Ball {
             centre: vector("centre", COMPONENT)?,
-            radius: required(table, "radius", "radius = 1, say", table.number("radius", LENGTH)?)?,
+            radius: table.require("radius", "1, say")?.number(LENGTH)?,
         }),
         Kind::Segment => match (vector("from", COMPONENT)?, vector("to", COMPONENT)?) {
             _ if dimensions.settle(None) == 3 => refuse(
@@ -128,14 +126,6 @@ fn form(table: &Table, dimensions: &mut Dimensions) -> Result<Form, Error> {
             Ok(Form::Box { centre, size, axis: axis.map(|it| it / longest), angle })
         }
     }
-}
-
-fn required<T>(table: &Table, key: &str, example: &str, value: Option<T>) -> Result<T, Error> {
-    value.ok_or_else(|| {
-        Error::input(format!("{} has no `{key}`", table.key))
-            .at(table.place)
-            .mend(format!("add {example}"))
-    })
 }
 
 /// `room` is how many more obstacles there may be.
@@ -243,10 +233,10 @@ fn thermostat(
 ) -> Result<Option<Thermostat>, Error> {
     let Some(field) = root.get("thermostat") else { return Ok(None) };
     let table = root.table("thermostat")?;
-    let given = table.read("temperature", |field| temperature(field, TEMPERATURE, masses))?;
-    let temperature = required(&table, "temperature", "temperature = 1, say", given)?;
-    let example = "rate = 0.1, say: how often each body redraws its velocity";
-    let rate = required(&table, "rate", example, table.number("rate", TIME)?)?;
+    let temperature = temperature(&table.require("temperature", "1, say")?, TEMPERATURE, masses)?;
+    let rate = table
+        .require("rate", "how often each body redraws its velocity; 0.1, say")?
+        .number(TIME)?;
     if let Some(until) = run.until.filter(|until| RESOLUTION * until * rate >= 1.0) {
         let (rate, until) = (figure(rate), figure(until));
         return Err(field

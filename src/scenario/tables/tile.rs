@@ -4,7 +4,7 @@ use super::space::Dimensions;
 use crate::Error;
 use crate::scenario::document::Table;
 use crate::scenario::limits::{COMPONENT, LENGTH, MOST_BODIES, RADIUS};
-use crate::scenario::settings::Triple;
+use crate::space::Triple;
 
 /// A copy that falls short of a region's face by this share of a step is taken to be on it.
 const ON_THE_FACE: f64 = 1e-9;

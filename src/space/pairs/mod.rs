@@ -18,7 +18,9 @@ mod sieve;
 mod tests;
 
 pub(crate) use shortlist::{Earliest, Shortlist};
-pub(crate) use sieve::{Sketch, Sketcher};
+pub(crate) use sieve::Sketcher;
+
+use super::Sketch;
 
 use super::Line;
 

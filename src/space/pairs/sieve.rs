@@ -5,7 +5,7 @@
 //! differ between vector widths.
 
 use super::PADDING;
-use crate::space::lanes::Singles;
+use crate::space::lanes::{Singles, Sketch};
 use crate::space::{Boundary, Flight, Space, Vector, per_axis};
 
 /// The error in a separation, as a share of the lengths that went into it: eight roundings.
@@ -26,12 +26,6 @@ const RECEDING: f32 = 1e-3;
 const ROAMING: f64 = 1024.0;
 /// Speeds are kept within this factor of the unit, so that no product leaves single precision.
 const SPEED_RANGE: f64 = 1e8;
-
-/// A flight in half a cache line: where it would have been at the epoch, its velocity from `D`,
-/// then its speed and its radius in the last two places. The radius is NaN if it is out of range.
-#[derive(Clone, Copy, Debug)]
-#[repr(C, align(32))]
-pub(crate) struct Sketch(pub(in crate::space) [f32; 8]);
 
 /// Makes sketches, in units and about a centre that suit the bodies at one time, the epoch. They
 /// blur as that recedes.

@@ -11,8 +11,7 @@ use std::f64::consts::PI;
 use rustc_hash::FxHashMap;
 
 use super::hazard::{Factor, Hazard};
-use super::track::{Variable, step_of};
-use super::trials::Pass;
+use super::track::{Pass, Variable, step_of};
 
 const VARIABLES: usize = Variable::ALL.len();
 /// The steps grow as the cube root of the detections, as a histogram's bins should, up to this.

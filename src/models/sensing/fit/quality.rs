@@ -3,8 +3,7 @@
 use serde::Serialize;
 
 use super::hazard::Hazard;
-use super::track::Variable;
-use super::trials::Pass;
+use super::track::{Pass, Variable};
 
 /// The shares of a pass at which detections so far are compared are multiples of one over this.
 const MARKS: usize = 20;

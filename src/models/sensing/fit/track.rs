@@ -49,6 +49,15 @@ pub(super) struct Track {
     pub time_left: f64,
 }
 
+/// A trial, as the fit takes it.
+#[derive(Clone, Copy)]
+pub(super) struct Pass {
+    pub track: Track,
+    /// At most the track's length in time.
+    pub time: f64,
+    pub detected: bool,
+}
+
 impl Track {
     pub fn of(encounter: &Encounter) -> Self {
         let (delay, miss_distance) = encounter.closest_approach();

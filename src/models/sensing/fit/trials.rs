@@ -2,7 +2,7 @@
 
 use rand::seq::SliceRandom;
 
-use super::track::{Track, half_chord};
+use super::track::{Pass, Track, half_chord};
 use super::{Fitted, Quality, estimate};
 use crate::Error;
 use crate::error::figure;
@@ -37,15 +37,6 @@ pub struct Trials {
     range: f64,
     trials: Vec<Trial>,
     pub(crate) notes: Vec<String>,
-}
-
-/// A trial, as the fit takes it.
-#[derive(Clone, Copy)]
-pub(super) struct Pass {
-    pub track: Track,
-    /// At most the track's length in time.
-    pub time: f64,
-    pub detected: bool,
 }
 
 impl Trials {
