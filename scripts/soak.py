@@ -25,8 +25,9 @@ from benchmark import ROOT, cap_memory, header, row, time_warp
 # Of a diameter. Rounding leaves about 1e-12 by the end of the default run.
 MOST_OVERLAP = 1e-9
 MOST_DRIFT = 1e-9
-# From the second quarter of the run to the last. In the first, buffers are still finding their size.
-MOST_GROWTH = 0.05
+# From the second quarter of the run to the last, in bytes for each thread. A worker's history and
+# mailboxes grow to their bounds whenever its neighbour is first held up for long.
+MOST_GROWTH = 4e6
 FEWEST_SAMPLES, SECONDS_A_SAMPLE = 20, 0.1
 # A run that is slower than this has hung.
 FEWEST_COLLISIONS_A_SECOND = 50_000
@@ -101,13 +102,13 @@ def main() -> None:
     energy = math.fsum(float(body[component]) ** 2 / 2 for body in bodies for component in ("vx", "vy", "vz"))
     drift = abs(energy / summary["initial_kinetic_energy"] - 1)
     quarters = [median(samples[len(samples) * it // 4 : len(samples) * (it + 1) // 4]) for it in range(4)]
-    growth = quarters[3] / quarters[1] - 1
+    growth, most_growth = quarters[3] - quarters[1], MOST_GROWTH * options.threads
     checks = [
         ("collisions", f"{summary['collisions']:,}", "all", summary["collisions"] == options.collisions),
         ("spheres at the end", f"{len(bodies):,}", "all", len(bodies) == options.count),
         ("deepest overlap, in diameters", f"{max(overlap, 0):.2g}", MOST_OVERLAP, overlap < MOST_OVERLAP),
         ("relative drift of the energy", f"{drift:.2g}", MOST_DRIFT, drift < MOST_DRIFT),
-        ("growth of the memory", f"{growth:.1%}", f"{MOST_GROWTH:.0%}", growth < MOST_GROWTH),
+        ("growth of the memory, in MB", f"{growth / 1e6:.1f}", f"{most_growth / 1e6:.0f}", growth < most_growth),
     ]
     engine = summary["engine"]
     header(f"Soak on {engine['threads']} threads, {engine['loop_seconds']:.0f} s", "what", "found", "bound", "verdict")
