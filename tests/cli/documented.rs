@@ -54,7 +54,7 @@ fn every_config_is_a_starter_that_runs() {
 pub fn commands(page: &str) -> Vec<String> {
     let blocks: String = page.replace("\\\n", " ").split("```").skip(1).step_by(2).collect();
     let commands = blocks.lines().flat_map(|line| line.split(" && ")).filter_map(|command| {
-        let command = command.trim_start_matches(['$', ' ']).split(" #").next()?;
+        let command = command.trim_start_matches(['$', ' ']).split(" #").next()?.trim_end();
         let programs = ["carom ", "target/release/carom ", "cargo run --release -- "];
         programs.iter().find_map(|program| command.strip_prefix(program))
     });
@@ -68,12 +68,14 @@ fn follow(page: &str) {
         let name = Path::new("configs").join(path.file_name().unwrap());
         sandbox.write(name, &fs::read_to_string(&path).unwrap());
     }
+    sandbox.write("study.toml", "[[sweep]]\nbodies = 20");
     let commands = commands(&fs::read_to_string(repository(page)).unwrap());
     assert!(!commands.is_empty(), "{page} shows no command");
     for command in commands {
         let (arguments, redirect) = command.split_once(" > ").unwrap_or((&command, ""));
         let scenario = arguments.split_whitespace().find(|word| word.ends_with(".toml"));
         let flags = scenario.map(|name| shrinking(&sandbox.read(name))).unwrap_or_default();
+        let arguments = arguments.replace("study sectoring", "study sectoring study.toml");
         let printed = sandbox.succeeds(&format!("{arguments} {flags}"));
         assert!(!printed.is_empty(), "carom {command} prints nothing");
         if !redirect.is_empty() {
@@ -96,6 +98,9 @@ fn the_commands_on_files_and_checkpoints_work() {
 #[test]
 fn the_commands_of_the_readme_work() {
     follow("README.md");
+    let readme = fs::read_to_string(repository("README.md")).unwrap();
+    let installed = commands(readme.split_once("cargo install").unwrap().1);
+    assert!(installed.len() > 3 && !installed.concat().contains("configs/"), "they need a clone");
 }
 
 #[test]
