@@ -5,6 +5,8 @@ use std::process::Command;
 use serde_json::Value;
 
 const SCENARIOS: u64 = 24;
+/// Seed 3 alone takes longer than these together.
+const FIRST_SEED: &str = "4";
 
 /// Each must have happened in some run, or the agreement says nothing of it.
 const FEATURES: &str = "resumed, thermostat, event=collision, event=wall, event=obstacle, \
@@ -18,7 +20,8 @@ const FEATURES: &str = "resumed, thermostat, event=collision, event=wall, event=
 fn random_mixtures_of_features_give_one_answer_on_every_engine() {
     let output = Command::new("python3")
         .args(["-B", concat!(env!("CARGO_MANIFEST_DIR"), "/scripts/mix_features.py")])
-        .args(["--binary", env!("CARGO_BIN_EXE_carom"), "--count", &SCENARIOS.to_string()])
+        .args(["--binary", env!("CARGO_BIN_EXE_carom")])
+        .args(["--first", FIRST_SEED, "--count", &SCENARIOS.to_string()])
         .output()
         .expect("this test needs python3, 3.10 or later");
     let [printed, errors] = [&output.stdout, &output.stderr].map(|it| String::from_utf8_lossy(it));

@@ -113,7 +113,7 @@ impl<T, const D: usize> Object<'_, T, D> {
 
     /// Bounces two that touch off each other, smoothly and by their masses. A passive object does
     /// not give way. A `restitution` of 1 keeps the energy; with much less, a crowd can collapse
-    /// into a [jam](Mistake::Jam).
+    /// into a [jam](crate::Misuse::Jam).
     #[inline]
     pub fn collide<U>(&mut self, other: &mut Object<U, D>, restitution: f64) {
         let lightness = [self.class(), other.class()].map(|it| f64::from(it.is_active) / it.mass);

@@ -37,7 +37,7 @@ impl Extent {
         Self { first: first as u16, layers: layers as u16, beside, repeats, all: all as u16 }
     }
 
-    /// Where a layer of the grid is in [`Region::layers`].
+    /// Where a layer of the grid is in `Region::layers`.
     #[inline(always)]
     pub fn rank(&self, layer: u16) -> usize {
         let (rank, all) = (i32::from(layer) + 1 - i32::from(self.first), i32::from(self.all));
