@@ -71,7 +71,7 @@ pub enum Take {
 /// let pillars = Sheet::new([10.0, 10.0]).place(pillar.at([4.0, 4.0]));
 /// simulation.fill(&pillars.fuse(fluid, Own::Keep, Take::Clear))?;
 /// assert_eq!(simulation.objects(disk).len(), 25 - 4);
-/// # Ok::<(), Error>(())
+/// # Ok::<(), carom::Error>(())
 /// ```
 #[derive(Clone)]
 #[must_use]

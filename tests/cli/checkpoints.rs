@@ -133,7 +133,8 @@ fn a_resume_notes_the_limit_and_the_intervals_that_a_new_end_leaves() {
         "{notes}"
     );
     assert!(!notes.contains("output.every"), "{notes}");
-    assert_eq!(sandbox.exits(0, "resume out/run.ckpt --collisions 9").1, "");
+    let (_, notes) = sandbox.exits(0, "resume out/run.ckpt --collisions 9");
+    assert!(notes.lines().count() == 1 && notes.contains("after 1 of its 9 collisions"), "{notes}");
 }
 
 #[test]
