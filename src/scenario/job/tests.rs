@@ -134,6 +134,17 @@ fn ranks_that_have_no_sector_change_nothing() {
 }
 
 #[test]
+fn a_run_waits_for_collisions_while_only_another_ranks_body_moves() {
+    let text = "
+        space = { size = [200, 20], boundary = 'walls' }
+        body = [{ position = [190, 10], velocity = [0.3, 1] }]
+        group = [{ count = 300, temperature = 0 }]
+        run.collisions = 5";
+    let engines = agree(text, LOGGED, &[(2, &["run.mode=timewarp", "run.threads=1"])]);
+    assert_eq!(engines[0].ranks, 2);
+}
+
+#[test]
 fn ranks_stop_at_the_same_collision_and_measure_alike() {
     let counted = FLUID.replace("run.until = 1", "run.collisions = 2500");
     agree(&counted, &["output.final=final.csv"], &[(3, &[])]);

@@ -79,8 +79,7 @@ impl<const D: usize> Patience<D> {
 
     /// Sets a later deadline, if there is reason to. The world has paused at the present one.
     pub fn renew<M: Cast<D>>(&mut self, world: &World<M, D>) -> bool {
-        let solid = world.bodies().map(|body| body.flight).filter(|flight| flight.radius > 0.0);
-        let (low, high) = Vector::bounds(solid.map(|flight| flight.velocity));
+        let (low, high) = world.velocities();
         let (mut closing, mut drift) = (self.thermal_speed, 0.0f64);
         for axis in 0..D {
             let speed = high[axis].max(-low[axis]);

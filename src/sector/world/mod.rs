@@ -47,7 +47,6 @@ pub(crate) struct World<'m, M: Model<D>, const D: usize> {
     ranks: Ranks,
     partners: Option<Partners<'m, M, D>>,
     /// On all ranks, at the last build.
-    population: usize,
     /// Absent only during a rebuild.
     executive: Option<Executive<Sector<'m, M, D>>>,
     /// These two are absent only before the first build.
@@ -124,7 +123,6 @@ impl<'m, M: Model<D>, const D: usize> World<'m, M, D> {
             logbook: None,
             ranks: partners.as_ref().map(|it| it.abroad.ranks.clone()).unwrap_or_default(),
             partners,
-            population: 0,
             executive: None,
             map: None,
             upkeep: None,
@@ -220,11 +218,10 @@ impl<'m, M: Model<D>, const D: usize> World<'m, M, D> {
         Some(logbook)
     }
 
-    /// The bodies at the last pause, in no particular order.
+    /// This rank's bodies at the last pause, in no particular order.
     pub fn bodies(&self) -> impl Iterator<Item = Body<M::State, D>> {
         let rosters = self.each_sector().map(|sector| &sector.roster);
-        let own = rosters.flat_map(|roster| roster.slots().filter_map(|it| roster.own_body(it)));
-        own.chain(self.followers_bodies())
+        rosters.flat_map(|roster| roster.slots().filter_map(|it| roster.own_body(it)))
     }
 
     /// A body at the last pause. This and the next two are for one rank, and models not of balls.
@@ -348,7 +345,7 @@ impl<'m, M: Model<D>, const D: usize> World<'m, M, D> {
         let abroad = self.partners.as_ref().map(|partners| partners.abroad.clone());
         self.executive = Some(Executive::new(sectors, [], at, schedule, seating, abroad));
         let deals = matches!(map.owners, Owners::Dealt(_));
-        (self.map, self.population) = (Some(map), count);
+        self.map = Some(map);
         let last = self.upkeep.as_ref();
         self.built_at = at.time();
         self.upkeep = Some(Upkeep::new(&division.layout, count, deals, self.costs(), last));

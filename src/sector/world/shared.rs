@@ -11,6 +11,7 @@ use crate::measure::Logbook;
 use crate::sector::map::Map;
 use crate::sector::wide::is_wide;
 use crate::sector::{Body, Model, Sector};
+use crate::space::Vector;
 
 /// A model whose every part can go to another rank.
 pub(crate) trait Travels<const D: usize>:
@@ -37,6 +38,7 @@ pub(super) enum Order {
     KeepLogbook(Option<Box<Logbook>>),
     Logbook,
     Totals,
+    Velocities,
     Bodies(Range<usize>),
 }
 
@@ -101,12 +103,24 @@ impl<M: Model<D>, const D: usize> World<'_, M, D> {
                 Order::KeepLogbook(logbook) => self.keep_own_logbook(logbook.map(|it| *it)),
                 Order::Logbook => self.ranks.answer(&self.own_logbook(), Codec::new()),
                 Order::Totals => self.ranks.answer(&self.own_totals(), totals),
+                Order::Velocities => self.ranks.answer(&self.own_velocities(), Codec::new()),
                 Order::Bodies(ids) => {
                     let part = self.own_part(index.get_or_insert_with(|| self.index()), &ids);
                     self.ranks.answer(&part, bodies);
                 }
             }
         }
+    }
+
+    /// The least and the greatest velocity along each axis at the last pause, points aside.
+    pub fn velocities(&self) -> (Vector<D>, Vector<D>) {
+        let others = self.ranks.ask::<_, (Vector<D>, Vector<D>)>(Order::Velocities, Codec::new());
+        others.into_iter().fold(self.own_velocities(), |a, b| (a.0.min(b.0), a.1.max(b.1)))
+    }
+
+    fn own_velocities(&self) -> (Vector<D>, Vector<D>) {
+        let solid = self.bodies().map(|body| body.flight).filter(|flight| flight.radius > 0.0);
+        Vector::bounds(solid.map(|flight| flight.velocity))
     }
 
     pub(super) fn followers_totals(&self) -> Vec<Totals<M::Tally>> {
@@ -116,9 +130,5 @@ impl<M: Model<D>, const D: usize> World<'_, M, D> {
     pub(super) fn followers_part(&self, ids: Range<usize>) -> Vec<Body<M::State, D>> {
         let Some(partners) = &self.partners else { return Vec::new() };
         self.ranks.ask(Order::Bodies(ids), partners.bodies).into_iter().flatten().collect()
-    }
-
-    pub(super) fn followers_bodies(&self) -> impl Iterator<Item = Body<M::State, D>> {
-        (0..self.population).step_by(PART).flat_map(|it| self.followers_part(it..it + PART))
     }
 }
