@@ -90,6 +90,7 @@ pub(crate) fn is_checkpoint(path: &Path) -> bool {
 pub(crate) struct Decoder {
     file: BufReader<File>,
     name: String,
+    pub checksum: u64,
 }
 
 impl Decoder {
@@ -97,7 +98,8 @@ impl Decoder {
         let name = path.display().to_string();
         let opened = File::open(path).and_then(|file| Ok((file.metadata()?.len(), file)));
         let (length, file) = opened.map_err(|cause| unreadable(&name, &cause))?;
-        let mut this = Self { file: BufReader::with_capacity(BUFFER_BYTES, file), name };
+        let mut this =
+            Self { file: BufReader::with_capacity(BUFFER_BYTES, file), name, checksum: 0 };
         this.check_header()?;
         match this.is_whole(length).map_err(|cause| unreadable(&this.name, &cause))? {
             true => Ok(this),
@@ -132,7 +134,8 @@ impl Decoder {
         io::copy(&mut self.file.by_ref().take(length.saturating_sub(HASH_BYTES)), &mut hashing)?;
         self.file.read_exact(&mut hash)?;
         self.file.seek(SeekFrom::Start(HEADER_BYTES as u64))?;
-        Ok(hashing.1.digest().to_le_bytes() == hash)
+        self.checksum = u64::from_le_bytes(hash);
+        Ok(hashing.1.digest() == self.checksum)
     }
 
     pub fn value<T: DeserializeOwned>(&mut self) -> Result<T, Error> {

@@ -38,6 +38,8 @@ pub(super) const RESOLUTION: f64 = 1e-13;
 pub(super) const BYTES_EACH: u64 = 300;
 /// The same where there are movers, sensors or corridors, with a pair or two in range for each body.
 pub(super) const BYTES_EACH_AGENT: u64 = 1300;
+/// What placing bodies off a lattice holds for each of the scenario's.
+const BYTES_EACH_PLACED: u64 = 130;
 
 /// The values that one kind of quantity may take.
 #[derive(Clone, Copy)]
@@ -91,6 +93,12 @@ pub(crate) fn admit_bodies(count: u64) -> Result<(), Error> {
 /// Refuses more `things` than can be numbered, or held in memory.
 pub(super) fn check_count(count: u64, things: &str) -> Result<(), Error> {
     check_room(count, things, BYTES_EACH)
+}
+
+/// The same for a start that is not on a lattice, which each of several ranks must hold whole.
+pub(super) fn check_placing(count: u64) -> Result<(), Error> {
+    let bytes = BYTES_EACH_PLACED * Ranks::loading().size() as u64;
+    check_room(count, "bodies, which every rank must place unless they are on a lattice,", bytes)
 }
 
 /// The same for things of so many bytes each.

@@ -55,6 +55,7 @@ pub(super) struct Origin {
     pub path: PathBuf,
     /// The folder of the run that wrote it.
     pub home: PathBuf,
+    pub checksum: u64,
     pub standing: Standing,
     pub marks: Marks,
     /// The name that the run gave its final state.
@@ -168,9 +169,17 @@ impl Scenario {
         scenario.check_not_past(&standing)?;
         scenario.notes.retain(|note| !saved.notes.contains(note));
         scenario.note_what_holds(&saved, &standing)?;
-        let (final_state, state) = (saved.output.final_state.clone(), Mutex::new(decoder));
-        scenario.origin =
-            Some(Arc::new(Origin { path: path.into(), home, standing, marks, final_state, state }));
+        let (final_state, checksum) = (saved.output.final_state.clone(), decoder.checksum);
+        let state = Mutex::new(decoder);
+        scenario.origin = Some(Arc::new(Origin {
+            path: path.into(),
+            home,
+            checksum,
+            standing,
+            marks,
+            final_state,
+            state,
+        }));
         Ok(scenario)
     }
 

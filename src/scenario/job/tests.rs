@@ -194,6 +194,24 @@ fn bad_input_on_any_rank_is_reported_once() {
 }
 
 #[test]
+fn ranks_that_have_read_different_files_refuse_to_run() {
+    let folder = tempfile::tempdir().unwrap();
+    let load = |job: &Job| {
+        let own = folder.path().join(job.rank.to_string());
+        std::fs::create_dir(&own).unwrap();
+        let rows = format!("x,y,vx,vy,radius\n2,2,1,0,0.5\n{},8,0,1,0.5\n", 5 + job.rank);
+        std::fs::write(own.join("start.csv"), rows).unwrap();
+        let text = "space.size = [10, 10]\ngroup = [{ file = 'start.csv' }]\nrun.until = 1";
+        std::fs::write(own.join("it.toml"), text).unwrap();
+        // Their texts must not differ, or this would be refused for that.
+        let scenario = Scenario::load(own.join("it.toml"), &[])?;
+        Ok(Scenario { document: Scenario::parse(FLUID, &[])?.document, ..scenario })
+    };
+    let error = complaint(run_job(2, load, |_| Box::new(())));
+    assert_eq!(error.to_string(), "ranks 0 and 1 have read different input");
+}
+
+#[test]
 fn ranks_that_have_read_different_scenarios_refuse_to_run() {
     for text in [FLUID, PHOLD] {
         let load = |job: &Job| Scenario::parse(text, &[&format!("seed={}", job.rank / 2)]);

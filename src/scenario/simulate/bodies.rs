@@ -43,7 +43,7 @@ pub(super) fn simulate<M: Cast<D>, const D: usize>(
         (Camera::new(scenario, stage), Surveyor::new(scenario, settings));
     let mut logbook = surveyor.logbook(scenario, &space);
     let (standing, ranks) = (scenario.standing(), &scenario.ranks);
-    muster(scenario, &[count as u64, initial_energy.to_bits()])?;
+    muster(scenario, || digest_particles(particles.all().iter()))?;
     let mut world = if let Some(origin) = &scenario.origin {
         drop(particles);
         notes.clear();

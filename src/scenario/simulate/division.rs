@@ -3,7 +3,7 @@
 use crate::Error;
 use crate::kernel::ranks::peak_memory;
 use crate::kernel::{Counts, Optimism, Schedule, Seating};
-use crate::scenario::limits::MOST_SECTORS;
+use crate::scenario::limits::{MOST_SECTORS, check_count};
 use crate::scenario::settings::{Mode, Vectors};
 use crate::scenario::summary::RollbackSizes;
 use crate::scenario::{Engine, Scenario};
@@ -74,6 +74,11 @@ impl Plan {
             _ => layout.cubes.filter(|_| !layout.has_regions()),
         };
         let sectors = wished.unwrap_or(threads);
+        let (Load::Disks(members) | Load::Spheres(members) | Load::Processes(members)) = load;
+        if ranks > 1 && threads.min(sectors) == 1 {
+            // The scenario was admitted by the memory of all the ranks. Here the check is of one's.
+            check_count(members as u64, "bodies or processes on one rank")?;
+        }
         let schedule = if run.mode == Mode::TimeWarp || threads.min(sectors) > 1 {
             let mut optimism = Optimism::new(threads, run.rollback);
             if run.seeded.is_none() {
@@ -82,7 +87,6 @@ impl Plan {
             if ranks > 1 {
                 optimism.span_ranks();
             }
-            let (Load::Disks(members) | Load::Spheres(members) | Load::Processes(members)) = load;
             optimism.share_members(members);
             run.seeded
                 .map_or(Schedule::Threads(optimism), |timing| Schedule::Seeded(optimism, timing))

@@ -41,7 +41,7 @@ pub(super) fn simulate(
             portion.paused(members, mail, standing.at)
         }
     };
-    muster(scenario, &[])?;
+    muster(scenario, String::new)?;
     if !ranks.leads() {
         return Err(follow(audience, |alarm| serve(&mut running, ranks, alarm)));
     }

@@ -6,11 +6,12 @@ use super::{Audience, Progress};
 use crate::Error;
 use crate::kernel::{Alarm, Deserted};
 use crate::scenario::Scenario;
+use crate::scenario::inputs::Input;
 use crate::scenario::settings::Subject;
 
-/// Waits for the other ranks, and checks that they have read the same input and can share it. `start` is
-/// any figures that follow from the files that the scenario names.
-pub(super) fn muster(scenario: &Scenario, start: &[u64]) -> Result<(), Error> {
+/// Waits for the other ranks, and checks that they have read the same input and can share it. `start`
+/// gives the digest of the bodies at time 0.
+pub(super) fn muster(scenario: &Scenario, start: impl FnOnce() -> String) -> Result<(), Error> {
     if scenario.ranks.size() == 1 {
         return Ok(());
     }
@@ -18,8 +19,14 @@ pub(super) fn muster(scenario: &Scenario, start: &[u64]) -> Result<(), Error> {
         let fault = "a program's own manager, mediator or strategy cannot run on several ranks";
         return Err(Error::input(fault).mend("start one process, or use the built-in kinds"));
     }
-    let (version, at) = (env!("CARGO_PKG_VERSION"), scenario.standing().at);
-    let input = format!("{version} {at:?} {start:?} {}", scenario.to_toml());
+    let mediators = scenario.inputs.values().filter(|it| matches!(it, Input::Mediator(_)));
+    let files = match &scenario.origin {
+        Some(checkpoint) => checkpoint.checksum.to_string(),
+        // With no file, the start follows from the text, and making it again would take a while.
+        None if scenario.inputs.is_empty() => String::new(),
+        None => format!("{} {:?}", start(), mediators.collect::<Vec<_>>()),
+    };
+    let input = format!("{} {files} {}", env!("CARGO_PKG_VERSION"), scenario.to_toml());
     let hashes = scenario.ranks.all(&xxh3_64(input.as_bytes()))?;
     let Some(other) = hashes.iter().position(|&hash| hash != hashes[0]) else { return Ok(()) };
     Err(Error::input(format!("ranks 0 and {other} have read different input"))

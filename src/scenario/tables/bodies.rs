@@ -15,7 +15,9 @@ use crate::error::{figure, quoted};
 use crate::scenario::document::Table;
 use crate::scenario::inputs::Inputs;
 use crate::scenario::limits::{self, SHARE, TIME};
-use crate::scenario::settings::{Bodies, Body, CollisionSettings, Group, RunSettings};
+use crate::scenario::settings::{
+    Bodies, Body, CollisionSettings, Group, Members, Placement, RunSettings,
+};
 
 pub(super) fn read(
     root: &Table,
@@ -83,6 +85,13 @@ pub(super) fn read(
     if let Some(group) = groups.last().filter(|_| !roles.are_idle()) {
         let room = limits::check_room(total, "bodies", limits::BYTES_EACH_AGENT);
         room.map_err(|error| error.at(&group.place))?;
+    }
+    let is_scattered = |group: &&Group| match group.members {
+        Members::Placed { placement, .. } => placement != Placement::Lattice,
+        Members::File { .. } => false,
+    };
+    if let Some(group) = groups.iter().find(is_scattered) {
+        limits::check_placing(total).map_err(|error| error.at(&group.place))?;
     }
     Ok(Bodies {
         roles,
