@@ -166,8 +166,8 @@ impl Division {
         // Every write to a wide body brings the sectors into step.
         let in_step = sizes.giants.is_some() || (!self.firm && 4 * sizes.wide > count);
         let fewer = sampled().step_by(count.min(SAMPLE) / VELOCITIES + 1);
-        let velocities = ranks.chain(fewer.map(|body| body.flight.velocity).collect());
-        let speeds = velocities.iter().map(|velocity| Vector(velocity.0.map(f64::abs)));
+        let flights = ranks.chain(fewer.map(|body| body.flight).collect());
+        let speeds = flights.iter().map(|flight| Vector(flight.velocity.0.map(f64::abs)));
         let survey = Survey {
             space,
             count,
@@ -185,7 +185,7 @@ impl Division {
         let mut map = survey.map(&self.layout, everyone.map(|own| ranks.chain(own)));
         // Obstacles are searched as far as the next crossing, and wide bodies listed where they are.
         if M::BALLS && !model.follows_points() && map.atlas.is_none() {
-            map.grid.follow(&velocities, time);
+            map.grid.follow(&flights, time);
         }
         map
     }

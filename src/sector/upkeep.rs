@@ -29,7 +29,7 @@ const DYNAMIC_LIFE: [f64; 2] = [16.0, 64.0];
 /// twice as long each time, since a start is when the bodies move most.
 const BODIES_PER_FIRST_LIFE: f64 = 4096.0;
 /// The most work between reviews, in the costs of a rebuild.
-const LONGEST_LEG: f64 = 8.0;
+const LONGEST_LEG: f64 = 4.0;
 
 pub(super) struct Upkeep {
     bodies: f64,
@@ -73,8 +73,7 @@ impl Upkeep {
     pub fn allowance(&self, sector: usize) -> u64 {
         let rebuild = self.rebuild();
         // Reviews come soon after a change, and while there is waste.
-        let leg =
-            (2.0 * (self.spent - 8.0 * self.wasted)).clamp(0.5 * rebuild, LONGEST_LEG * rebuild);
+        let leg = (self.spent - 8.0 * self.wasted).clamp(0.5 * rebuild, LONGEST_LEG * rebuild);
         let leg = leg.min(self.life * rebuild - self.spent).max(0.5 * rebuild);
         (self.reviewed[sector].0 + leg / self.reviewed.len() as f64) as u64
     }

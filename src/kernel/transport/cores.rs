@@ -4,6 +4,9 @@
 //! may leave them there for tens of milliseconds while a core idles. That cost two threads a twentieth
 //! of their rate. Pinning would stop it, but would also pile several runs onto the same cores. So a
 //! worker steps aside only when it finds another on its core, and is then as free as before.
+//!
+//! On a busy machine it stays: workers that share a core hand it to each other at once, while one that
+//! shares with a stranger loses whole time slices, and holds all the others up.
 
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
@@ -23,7 +26,7 @@ impl Cores {
             self.0[me].store(here, Relaxed);
         }
         let taken = || self.0.iter().map(|core| core.load(Relaxed));
-        if taken().filter(|&core| core == here).count() > 1 {
+        if taken().filter(|&core| core == here).count() > 1 && system::has_idle_core() {
             system::leave(taken());
             self.0[me].store(system::core().unwrap_or(here), Relaxed);
         }
@@ -38,6 +41,13 @@ mod system {
     pub fn core() -> Option<usize> {
         // SAFETY: it takes no argument and changes nothing.
         usize::try_from(unsafe { libc::sched_getcpu() }).ok()
+    }
+
+    /// Whether no more threads are running than there are cores, so that one idles if two share.
+    pub fn has_idle_core() -> bool {
+        let load = std::fs::read_to_string("/proc/loadavg").unwrap_or_default();
+        let running = load.split([' ', '/']).nth(3).and_then(|count| count.parse::<usize>().ok());
+        running.is_some_and(|running| running <= crate::sync::cores())
     }
 
     /// Moves this thread to a core that it may use and that is not among these, if there is one.
@@ -65,6 +75,10 @@ mod system {
         None
     }
 
+    pub fn has_idle_core() -> bool {
+        false
+    }
+
     pub fn leave(_: impl Iterator<Item = usize>) {}
 }
 
@@ -75,9 +89,8 @@ mod tests {
     #[test]
     fn a_worker_that_steps_aside_may_still_use_every_core() {
         let allowed = || std::thread::available_parallelism().unwrap();
-        let (before, cores) = (allowed(), Cores::new(2));
-        // One thread stands for both workers, so they are found on one core.
-        (0..8).for_each(|turn| cores.keep_apart(turn % 2));
+        let before = allowed();
+        system::leave(system::core().into_iter());
         assert_eq!(allowed(), before);
     }
 }

@@ -17,13 +17,15 @@ use super::upkeep::Upkeep;
 use super::{Body, Census, Division, Effort, Model, Sector};
 use crate::kernel::{Counts, Deserted, Executive, Fault, Goal, Key, Observer, Pause, Ranks};
 use crate::measure::Logbook;
-use crate::space::{Capsule, Changes, Outline, Space};
+use crate::space::{Capsule, Changes, Flight, Outline, Space};
 use shared::{Order, Partners};
 
 /// A sector's work is taken to lie where its latest predictions were: one for every so many of its
 /// bodies, which seldom names a body twice, and no more than are needed for a fair deal.
 const BODIES_PER_SAMPLE: u32 = 8;
 const MOST_SAMPLES: u32 = 1 << 14;
+/// Enough to tell that a stream has changed, and little beside the least work between reviews.
+const FLIGHTS: usize = 512;
 
 /// What a run has come to, and what it has cost.
 #[derive(Clone, Serialize, Deserialize)]
@@ -165,7 +167,8 @@ impl<'m, M: Model<D>, const D: usize> World<'m, M, D> {
     /// Rebuilds at the last pause if that pays. All ranks do this together.
     fn review(&mut self, at: Key) {
         let costs = self.costs();
-        let is_stale = self.upkeep.as_mut().is_some_and(|upkeep| upkeep.review(costs));
+        let is_stale = self.upkeep.as_mut().is_some_and(|upkeep| upkeep.review(costs))
+            || self.map().grid.has_lost_its_stream(|| self.some_flights());
         let is_worn_out = self.ranks.pool(self.each_sector().any(Sector::is_worn_out));
         // A new map has bodies on its edges cross again, so two at one instant could go on for ever.
         if (is_stale && at.time() > self.built_at) || is_worn_out.contains(&true) {
@@ -283,6 +286,16 @@ impl<'m, M: Model<D>, const D: usize> World<'m, M, D> {
 
     fn map(&self) -> &Map<D> {
         self.map.as_ref().expect("a map")
+    }
+
+    /// A few hundred flights, from the sectors on all ranks.
+    fn some_flights(&self) -> Vec<Flight<D>> {
+        let each = FLIGHTS.div_ceil(self.map().sectors());
+        let own = self.each_sector().flat_map(|Sector { roster, .. }| {
+            let slots = roster.slots().step_by(roster.lines.len() / each + 1);
+            slots.filter_map(|slot| Some(roster.own_body(slot)?.flight))
+        });
+        self.ranks.chain(own.collect())
     }
 
     /// Of the sectors on all ranks.

@@ -8,7 +8,7 @@ use std::array::from_fn;
 use super::Grid;
 use super::drift::Drift;
 use super::spread::Spread;
-use crate::space::{Boundary, Space, Vector};
+use crate::space::{Boundary, Flight, Space, Vector};
 
 /// Cells exceed the reach by this share: ten times what a body may move in one step of the clock,
 /// and too small to cost anything.
@@ -98,12 +98,17 @@ impl<const D: usize> Grid<D> {
         Self::with_edges(space, edges, 0.0, 0.0)
     }
 
-    /// From `now` on, goes along with the stream that this sample of velocities shows, if any.
-    pub fn follow(&mut self, velocities: &[Vector<D>], now: f64) {
+    /// From `now` on, goes along with the stream that this sample of flights shows, if any.
+    pub fn follow(&mut self, flights: &[Flight<D>], now: f64) {
         // Sliding from a wall widens the outermost cells, which a periodic axis could not bear.
         let slides = self.is_bunched && !self.space.has(Boundary::Periodic);
         let free = from_fn(|axis| self.is_periodic(axis) || slides);
-        self.drift = Drift::of(velocities, free, now).filter(|_| self.is_roomy());
+        self.drift = Drift::of(flights, free, now).filter(|_| self.is_roomy());
+    }
+
+    /// Whether it drifts, and a `sample` of flights shows that the stream has since changed or stopped.
+    pub fn has_lost_its_stream(&self, sample: impl FnOnce() -> Vec<Flight<D>>) -> bool {
+        self.drift.is_some_and(|drift| drift.is_outdated(&sample()))
     }
 
     /// How many others a body has in its cell, judging by a sample of the `count`.

@@ -118,3 +118,22 @@ fn a_crowd_that_enters_range_at_one_instant_is_not_undone_without_end() {
     assert_eq!(one.sensing, two.sensing);
     assert!(undone > needed / 10 && undone < 8 * needed, "{undone} were undone for {needed}");
 }
+
+#[test]
+fn the_grid_follows_only_a_stream_of_balls_and_only_while_it_lasts() {
+    let crossings = |more: &str| {
+        let text =
+            format!("space.size = [100, 100]\nrun = {{ until = 20, mode = 'sequential' }}\n{more}");
+        crate::Scenario::parse(&text, &[]).unwrap().run().unwrap().engine.crossings
+    };
+    let still = crossings("group = [{ count = 2000 }]");
+    let streaming = crossings("group = [{ count = 2000, drift = [30, 0] }]");
+    let among_points =
+        crossings("group = [{ count = 2000 }, { count = 3000, radius = 0, drift = [30, 0] }]");
+    let halted = crossings(
+        "group = [{ count = 2000, drift = [30, 0] }]\nthermostat = { temperature = 1, rate = 2 }",
+    );
+    // Against the stream, they would be some twenty times as many.
+    let all = [streaming, among_points, halted];
+    assert!(all.iter().all(|&crossings| crossings < 4 * still), "{all:?} against {still}");
+}
