@@ -94,6 +94,14 @@ def peer(command: str, **values: float) -> Runner:
     return run
 
 
+def interleave(runners: Sequence[Runner], repeat: int, agree: bool = True) -> list[list[Run]]:
+    """Runs each in turn, again and again, and returns the runs of each."""
+    rounds = [[runner() for runner in runners] for _ in range(repeat)]
+    if agree and len({run.digest for runs in rounds for run in runs if run.digest}) > 1:
+        sys.exit("the digests differ, which is a fault in carom")
+    return [list(runs) for runs in zip(*rounds, strict=True)]
+
+
 def rate(runs: Iterable[Run]) -> str:
     return f"{median(run.rate for run in runs) / 1e6:.2f}"
 
@@ -155,11 +163,7 @@ class Bench:
         return run
 
     def rounds(self, *runners: Runner, repeat: int | None = None, agree: bool = True) -> list[list[Run]]:
-        """Runs each in turn, again and again, and returns the runs of each."""
-        rounds = [[runner() for runner in runners] for _ in range(repeat or self.repeat)]
-        if agree and len({run.digest for runs in rounds for run in runs if run.digest}) > 1:
-            sys.exit("the digests differ, which is a fault in carom")
-        return [list(runs) for runs in zip(*rounds, strict=True)]
+        return interleave(runners, repeat or self.repeat, agree)
 
     def core(self) -> None:
         names = ["÷ best peer", "AVX2 ÷ best peer"] if self.peers else []

@@ -20,6 +20,7 @@ from benchmark import (
     cap_memory,
     figure,
     header,
+    interleave,
     named_command,
     output,
     peer,
@@ -55,11 +56,8 @@ def engines(binary: Path, scenario: tuple[str, ...]) -> dict[str, Runner]:
     return runners | {name: runner(*launch.split(), *command, *time_warp(1)) for name, launch in FABRICS.items()}
 
 
-def interleave(runners: dict[str, Runner], repeat: int) -> dict[str, list[Run]]:
-    rounds = [{name: run() for name, run in runners.items()} for _ in range(repeat)]
-    if len({run.digest for runs in rounds for run in runs.values() if run.digest}) > 1:
-        raise SystemExit("the digests differ, which is a fault in carom")
-    return {name: [runs[name] for runs in rounds] for name in runners}
+def by_name(runners: dict[str, Runner], repeat: int) -> dict[str, list[Run]]:
+    return dict(zip(runners, interleave(list(runners.values()), repeat), strict=True))
 
 
 def main() -> None:
@@ -70,7 +68,7 @@ def main() -> None:
     options = parser.parse_args()
     cap_memory()
 
-    fluid = interleave(engines(options.binary, FLUID), options.repeat)
+    fluid = by_name(engines(options.binary, FLUID), options.repeat)
     columns = ("million collisions a second", "÷ two threads", "undone", "peak of a process, MB", "÷ sequential")
     header(f"Ranks, {MILLION:,} spheres at 0.3", "engine", *columns, "set-up, s")
     for name, runs in fluid.items():
@@ -80,7 +78,7 @@ def main() -> None:
         row(name, *speed, f"{peak / 1e6:.0f}", f"{peak / alone:.2f}", f"{setup:.2f}")
 
     peers = {name: peer(command) for name, command in options.phold_peer}
-    phold = interleave(engines(options.binary, PHOLD) | peers, options.repeat)
+    phold = by_name(engines(options.binary, PHOLD) | peers, options.repeat)
     bases = ("two threads", *peers)
     header("Ranks, PHOLD", "engine", "million events a second", *(f"÷ {base}" for base in bases))
     for name, runs in phold.items():
