@@ -25,7 +25,6 @@ impl Postmark {
     }
 }
 
-#[derive(Serialize, Deserialize)]
 pub(crate) struct Letter<M> {
     pub key: Key,
     pub postmark: Postmark,
@@ -33,7 +32,7 @@ pub(crate) struct Letter<M> {
 }
 
 /// What cancels a letter. The sender keeps it until the event that sent the letter commits.
-#[derive(Clone, Copy, Serialize, Deserialize)]
+#[derive(Clone, Copy)]
 pub(crate) struct AntiMessage {
     pub to: ProcessId,
     pub site: Site,
@@ -43,24 +42,23 @@ pub(crate) struct AntiMessage {
 
 /// What travels between processes. It arrives in the order in which its sender posted it.
 #[derive(Serialize, Deserialize)]
-pub(crate) enum Mail<M> {
-    Letter(ProcessId, Letter<M>),
-    Anti(AntiMessage),
+pub(crate) struct Mail<M> {
+    pub to: ProcessId,
+    pub key: Key,
+    pub postmark: Postmark,
+    pub content: Content<M>,
 }
 
-impl<M> Mail<M> {
-    #[inline(always)]
-    pub fn to(&self) -> ProcessId {
-        match self {
-            Self::Letter(to, _) | Self::Anti(AntiMessage { to, .. }) => *to,
-        }
-    }
+#[derive(Serialize, Deserialize)]
+pub(crate) enum Content<M> {
+    Message(M),
+    /// That of an anti-message: where to look for the letter with its key and postmark.
+    Anti(Site),
+}
 
-    #[inline(always)]
-    pub fn key(&self) -> Key {
-        match self {
-            Self::Letter(_, Letter { key, .. }) | Self::Anti(AntiMessage { key, .. }) => *key,
-        }
+impl<M> From<AntiMessage> for Mail<M> {
+    fn from(AntiMessage { to, site, key, postmark }: AntiMessage) -> Self {
+        Self { to, key, postmark, content: Content::Anti(site) }
     }
 }
 

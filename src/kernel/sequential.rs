@@ -1,6 +1,6 @@
 //! The sequential executive: always the earliest event, so nothing is ever saved or undone.
 
-use super::mail::Mail;
+use super::mail::{Content, Letter, Mail};
 use super::station::Station;
 use super::tournament::Tournament;
 use super::{Fault, Goal, Key, Observer, Outcome, Pause, Process};
@@ -57,10 +57,10 @@ pub(super) fn run<P: Process>(
             }
         };
         order.set(index, next);
-        for mail in outbox.drain(..) {
-            let Mail::Letter(to, letter) = mail else { unreachable!("nothing is undone") };
+        for Mail { to, key, postmark, content } in outbox.drain(..) {
+            let Content::Message(message) = content else { unreachable!("nothing is undone") };
             let station = &mut stations[to as usize];
-            station.inbox.deliver(letter);
+            station.inbox.deliver(Letter { key, postmark, message });
             order.set(to as usize, station.next().0);
         }
     }

@@ -3,7 +3,7 @@
 use hdrhistogram::Histogram;
 use serde::{Deserialize, Serialize};
 
-use super::mail::{AntiMessage, Inbox, Letter, Mail, Pigeonhole, Postmark};
+use super::mail::{AntiMessage, Content, Inbox, Letter, Mail, Pigeonhole, Postmark};
 use super::{Effects, Key, Outcome, Process, ProcessId, Site};
 
 /// What an executive has done.
@@ -156,12 +156,11 @@ impl<P: Process, J: Journal<P>> Effects<P> for Post<'_, P::Message, J> {
     fn send(&mut self, from: &P, to: ProcessId, key: Key, message: P::Message) {
         let postmark = self.postmark.advance();
         self.journal.sent(|| AntiMessage { to, site: from.address(&message), key, postmark });
-        let letter = Letter { key, postmark, message };
         if to == self.me {
-            self.inbox.deliver(letter);
+            self.inbox.deliver(Letter { key, postmark, message });
         } else {
             *self.messages += 1;
-            self.outbox.push(Mail::Letter(to, letter));
+            self.outbox.push(Mail { to, key, postmark, content: Content::Message(message) });
         }
     }
 }

@@ -5,76 +5,14 @@
 //! history's length and not the number of sites. Live entries at or next to one site are always in
 //! key order, because an event undoes the later ones there before it runs.
 
-use std::collections::VecDeque;
-
+use super::log::{Log, Serial};
 use crate::kernel::mail::{AntiMessage, Pigeonhole};
-use crate::kernel::memory::{prefetch, prefetch_whole};
+use crate::kernel::memory::prefetch;
 use crate::kernel::station::Journal;
 use crate::kernel::{Fault, Key, Outcome, Process, Site};
 
 /// Several times the sites that a typical history has written, so that chains are short.
 const CHAINS: usize = 1 << 13;
-
-/// A log shrinks once it has had this much room to spare, beyond its length again, so many times in
-/// a row.
-const SLACK: usize = 64;
-const PATIENCE: u32 = 64;
-
-/// A position in a [`Log`]. It wraps around.
-pub(super) type Serial = u32;
-
-/// A queue whose items keep their numbers as earlier ones are dropped.
-struct Log<T> {
-    items: VecDeque<T>,
-    front: Serial,
-    /// How many times in a row it has been found too large.
-    oversized: u32,
-}
-
-impl<T> Log<T> {
-    fn new() -> Self {
-        Self { items: VecDeque::new(), front: 0, oversized: 0 }
-    }
-
-    #[inline(always)]
-    fn back(&self) -> Serial {
-        self.front.wrapping_add(self.items.len() as Serial)
-    }
-
-    /// The ring is larger than the first-level cache, so the room ahead is asked for.
-    #[inline(always)]
-    fn push(&mut self, item: T) {
-        self.items.push_back(item);
-        if let Some(last) = self.items.back() {
-            prefetch_whole(std::slice::from_ref(last), 3);
-        }
-    }
-
-    /// How far from the front an item is; at least the length if it has been dropped.
-    #[inline(always)]
-    fn index(&self, serial: Serial) -> usize {
-        serial.wrapping_sub(self.front) as usize
-    }
-
-    fn drop_before(&mut self, serial: Serial) {
-        // A ring that a burst has left too large would sweep the cache clean, round and round.
-        if self.items.capacity() > SLACK + 2 * self.items.len() {
-            self.oversized += 1;
-        } else {
-            self.oversized = 0;
-        }
-        if self.oversized == PATIENCE {
-            self.oversized = 0;
-            self.items.shrink_to(self.items.len() * 3 / 2);
-        }
-        self.items.drain(..self.index(serial));
-        self.front = serial;
-    }
-
-    fn drop_from(&mut self, serial: Serial) {
-        self.items.truncate(self.index(serial));
-    }
-}
 
 /// Where an entry's saved writes and sent messages begin; they end where the next entry's begin.
 #[derive(Clone, Copy)]
@@ -88,8 +26,7 @@ pub(super) enum Status {
     Live,
     /// Found to be in a straggler's cone, and about to be undone.
     Doomed,
-    /// Undone or committed.
-    Gone,
+    Undone,
 }
 
 pub(super) struct Entry<R> {
@@ -117,7 +54,7 @@ fn coarse(key: Key) -> u32 {
     (key.time().to_bits() >> 32) as u32
 }
 
-/// Entries are named by their index from the front, which holds until the next `trim`.
+/// Entries are named by their index from the front, which holds until the next commit.
 pub(super) struct History<P: Process> {
     entries: Log<Entry<P::Report>>,
     saved: Log<P::Saved>,
@@ -148,16 +85,12 @@ impl<P: Process> History<P> {
 
     #[inline(always)]
     pub fn len(&self) -> usize {
-        self.entries.items.len()
+        self.entries.len()
     }
 
     #[inline(always)]
     pub fn entry(&mut self, index: usize) -> &mut Entry<P::Report> {
-        &mut self.entries.items[index]
-    }
-
-    pub fn entries(&mut self) -> impl DoubleEndedIterator<Item = (usize, &mut Entry<P::Report>)> {
-        self.entries.items.iter_mut().enumerate()
+        self.entries.at(index)
     }
 
     /// Take this before running an event at these sites, to `record` it with.
@@ -185,16 +118,15 @@ impl<P: Process> History<P> {
             let chain = &mut self.chains[chain_of(site)];
             *chain = Chain { head: self.entries.back(), latest: chain.latest.max(coarse(key)) };
         }
-        let report = match outcome {
-            Outcome::Silent => None,
-            Outcome::Report(report) => Some(report),
-            Outcome::Fault(cause) => {
-                self.faults.push((self.entries.back(), Fault { key, cause: *cause }));
-                None
-            }
-        };
-        let status = Status::Live;
-        self.entries.push(Entry { key, sites, earlier, mark, letter, status, report });
+        let (serial, status) = (self.entries.back(), Status::Live);
+        let entry =
+            self.entries.push(|| Entry { key, sites, earlier, mark, letter, status, report: None });
+        // Copied whole, an outcome that has just been written in parts would stall the processor.
+        match outcome {
+            Outcome::Silent => {}
+            Outcome::Report(report) => entry.report = Some(report),
+            Outcome::Fault(cause) => self.faults.push((serial, Fault { key, cause: *cause })),
+        }
         if key > self.high_water {
             self.high_water = key;
         }
@@ -219,7 +151,7 @@ impl<P: Process> History<P> {
         // The falling bound also ends a chain whose numbers are so old that they have wrapped.
         let mut bound = self.len();
         while index < bound {
-            let entry = &mut self.entries.items[index];
+            let entry = self.entries.at(index);
             if entry.status == Status::Live && entry.sites.contains(&site) && !visit(index, entry) {
                 return;
             }
@@ -227,9 +159,9 @@ impl<P: Process> History<P> {
             // A site that is undone again and again must not leave a trail to walk each time.
             match (entry.status, later) {
                 (Status::Live | Status::Doomed, _) => later = Some(index),
-                (Status::Gone, None) => self.chains[chain].head = earlier,
-                (Status::Gone, Some(later)) => {
-                    let later = &mut self.entries.items[later];
+                (Status::Undone, None) => self.chains[chain].head = earlier,
+                (Status::Undone, Some(later)) => {
+                    let later = self.entries.at(later);
                     later.earlier[link(later)] = earlier;
                 }
             }
@@ -237,56 +169,97 @@ impl<P: Process> History<P> {
         }
     }
 
-    /// What an entry saved, latest first, and the anti-messages for what it sent.
+    /// Visits what an entry saved, latest first, and then the anti-messages for what it sent.
     pub fn effects(
         &mut self,
         index: usize,
-    ) -> (impl Iterator<Item = &mut P::Saved>, impl Iterator<Item = &AntiMessage>) {
+        mut saved: impl FnMut(&mut P::Saved),
+        mut sent: impl FnMut(AntiMessage),
+    ) {
         let (from, to) = (self.mark_of(index), self.mark_of(index + 1));
-        let saved = self.saved.index(from.saved)..self.saved.index(to.saved);
-        let sent = self.sent.index(from.sent)..self.sent.index(to.sent);
-        (self.saved.items.range_mut(saved).rev(), self.sent.items.range(sent))
+        let writes = self.saved.index(from.saved)..self.saved.index(to.saved);
+        writes.rev().for_each(|index| saved(self.saved.at(index)));
+        let letters = self.sent.index(from.sent)..self.sent.index(to.sent);
+        letters.for_each(|index| sent(*self.sent.at(index)));
     }
 
     pub fn faults(&self) -> impl Iterator<Item = &Fault> {
         self.faults.iter().map(|(_, fault)| fault)
     }
 
-    /// Drops the entries at either end that are gone.
-    pub fn trim(&mut self) {
-        let entries = &self.entries;
-        self.faults.retain(|fault| entries.items[entries.index(fault.0)].status != Status::Gone);
-        let gone =
-            self.entries.items.iter().take_while(|entry| entry.status == Status::Gone).count();
-        let mark = self.mark_of(gone);
-        self.entries.drop_before(self.entries.front.wrapping_add(gone as Serial));
+    /// Drops the entries at the front, up to the first live one that is not before `key`, and visits
+    /// the reports and the letters of the live ones. A straggler behind that one waits for it.
+    #[inline(always)]
+    pub fn commit_before(
+        &mut self,
+        key: Key,
+        mut report: impl FnMut(Key, &P::Report),
+        mut letter: impl FnMut(Pigeonhole),
+    ) {
+        let mut count = 0;
+        for entries in self.entries.slices().into_iter().flat_map(|slice| slice.chunks(64)) {
+            // Kinds of entries alternate at random, so reports are picked out with no branch.
+            let (mut passed, mut reports) = (0, 0u64);
+            for entry in entries {
+                if let Some(entry @ Entry { status: Status::Live, .. }) = entry {
+                    if entry.key >= key {
+                        break;
+                    }
+                    reports |= u64::from(entry.report.is_some()) << passed;
+                    entry.letter.into_iter().for_each(&mut letter);
+                }
+                passed += 1;
+            }
+            while reports != 0 {
+                let entry = &entries[reports.trailing_zeros() as usize];
+                if let Some(Entry { key, report: Some(it), .. }) = entry {
+                    report(*key, it);
+                }
+                reports &= reports - 1;
+            }
+            count += passed;
+            if passed < entries.len() {
+                break;
+            }
+        }
+        self.faults.retain(|fault| self.entries.index(fault.0) >= count);
+        let mark = self.mark_of(count);
+        self.entries.drop_before(self.entries.front().wrapping_add(count as Serial));
         self.saved.drop_before(mark.saved);
         self.sent.drop_before(mark.sent);
+    }
 
-        while let Some(last) = self.entries.items.back().filter(|last| last.status == Status::Gone)
-        {
-            for (site, earlier) in last.sites.into_iter().zip(last.earlier) {
+    /// Drops the undone entries at the back, and the faults of all that are undone.
+    pub fn trim(&mut self) {
+        let entries = &mut self.entries;
+        self.faults.retain(|fault| entries.at(entries.index(fault.0)).status != Status::Undone);
+        while let Some(index) = self.len().checked_sub(1) {
+            let &mut Entry { sites, earlier, mark, status, .. } = self.entries.at(index);
+            if status != Status::Undone {
+                break;
+            }
+            for (site, earlier) in sites.into_iter().zip(earlier) {
                 self.chains[chain_of(site)].head = earlier;
             }
-            self.saved.drop_from(last.mark.saved);
-            self.sent.drop_from(last.mark.sent);
-            self.entries.items.pop_back();
+            self.saved.drop_from(mark.saved);
+            self.sent.drop_from(mark.sent);
+            self.entries.drop_from(self.entries.back().wrapping_sub(1));
         }
     }
 
-    fn mark_of(&self, index: usize) -> Mark {
-        self.entries.items.get(index).map_or_else(|| self.mark(), |entry| entry.mark)
+    fn mark_of(&mut self, index: usize) -> Mark {
+        if index < self.len() { self.entries.at(index).mark } else { self.mark() }
     }
 }
 
 impl<P: Process> Journal<P> for History<P> {
     #[inline(always)]
     fn save(&mut self, saved: impl FnOnce() -> P::Saved) {
-        self.saved.push(saved());
+        self.saved.push(saved);
     }
 
     #[inline(always)]
     fn sent(&mut self, anti_message: impl FnOnce() -> AntiMessage) {
-        self.sent.push(anti_message());
+        self.sent.push(anti_message);
     }
 }

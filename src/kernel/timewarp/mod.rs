@@ -6,6 +6,7 @@
 
 mod history;
 mod ledger;
+mod log;
 mod speculator;
 mod throttle;
 mod transport;

@@ -2,7 +2,7 @@
 
 use super::history::{History, Status};
 use super::{Account, Optimism, Rollback, Verdict};
-use crate::kernel::mail::{AntiMessage, Mail};
+use crate::kernel::mail::{AntiMessage, Content, Letter, Mail, Postmark};
 use crate::kernel::station::Station;
 use crate::kernel::{EVERYWHERE, Key, Process, Site};
 
@@ -18,6 +18,8 @@ pub(super) struct Speculator<P: Process> {
     room: usize,
     /// The entries that the rollback under way will undo.
     cone: Vec<usize>,
+    /// The entries before this key have been listed in an account.
+    itemised: Key,
 }
 
 impl<P: Process> Speculator<P> {
@@ -28,6 +30,7 @@ impl<P: Process> Speculator<P> {
             optimism,
             room: optimism.history,
             cone: Vec::new(),
+            itemised: Key::FIRST,
         }
     }
 
@@ -78,12 +81,12 @@ impl<P: Process> Speculator<P> {
 
     #[inline(always)]
     pub fn deliver(&mut self, mail: Mail<P::Message>, outbox: &mut Outbox<P>) {
-        match mail {
-            Mail::Letter(_, letter) => {
-                self.station.process.anticipate(&letter.message);
-                self.station.inbox.deliver(letter);
+        let Mail { key, postmark, content, .. } = mail;
+        match content {
+            Content::Message(message) => {
+                self.station.inbox.deliver(Letter { key, postmark, message })
             }
-            Mail::Anti(anti_message) => self.annihilate(anti_message, outbox),
+            Content::Anti(site) => self.annihilate(site, key, postmark, outbox),
         }
     }
 
@@ -94,41 +97,38 @@ impl<P: Process> Speculator<P> {
         self.undo_cone(outbox)
     }
 
-    /// Enters in `account` the events from `accounted` up to GVT, and lets go of the fossils.
-    pub fn collect_fossils(
-        &mut self,
-        accounted: Key,
-        verdict: &Verdict,
-        account: &mut Account<P::Report>,
-    ) {
+    /// Enters in `account` the events that GVT has passed, and lets go of the fossils.
+    pub fn collect_fossils(&mut self, verdict: &Verdict, account: &mut Account<P::Report>) {
         for fault in self.history.faults().filter(|fault| fault.key < verdict.gvt) {
             account.report(fault.clone());
         }
-        for (_, entry) in self.history.entries() {
-            let key = entry.key;
-            if entry.status != Status::Live || key >= verdict.gvt {
-                continue;
-            }
-            if let Some(report) = &entry.report {
-                if key >= accounted {
-                    account.counted += u64::from(P::counts(key));
-                    if verdict.itemise {
-                        account.events.push((key, report.clone()));
-                    }
-                }
-                if key < verdict.fossils {
-                    self.station.process.commit(key, report);
-                }
-            }
-            if key < verdict.fossils {
-                entry.status = Status::Gone;
-                if let Some(hole) = entry.letter {
-                    self.station.inbox.discard(hole);
-                }
+        if verdict.itemise {
+            self.itemise(verdict.gvt, account);
+        }
+        let (station, mut counted) = (&mut self.station, 0);
+        let commit = |key, report: &P::Report| {
+            counted += u64::from(P::counts(key));
+            station.process.commit(key, report);
+        };
+        self.history.commit_before(verdict.fossils, commit, |hole| station.inbox.discard(hole));
+        if !verdict.itemise {
+            account.counted += counted;
+        }
+        station.process.forget_before(verdict.fossils);
+    }
+
+    /// Lists and counts every event before `gvt` that is in no account yet.
+    fn itemise(&mut self, gvt: Key, account: &mut Account<P::Report>) {
+        let unlisted = std::mem::replace(&mut self.itemised, gvt)..gvt;
+        for index in 0..self.history.len() {
+            let entry = self.history.entry(index);
+            if let (Status::Live, Some(report)) = (entry.status, &entry.report)
+                && unlisted.contains(&entry.key)
+            {
+                account.counted += u64::from(P::counts(entry.key));
+                account.events.push((entry.key, report.clone()));
             }
         }
-        self.history.trim();
-        self.station.process.forget_before(verdict.fossils);
     }
 
     /// Undoes what stands in the way of a straggler. Returns whether anything did.
@@ -144,8 +144,7 @@ impl<P: Process> Speculator<P> {
 
     /// Cancels a letter, after undoing it if it has been received.
     #[inline(never)]
-    fn annihilate(&mut self, anti_message: AntiMessage, outbox: &mut Outbox<P>) {
-        let AntiMessage { site, key, postmark, .. } = anti_message;
+    fn annihilate(&mut self, site: Site, key: Key, postmark: Postmark, outbox: &mut Outbox<P>) {
         let (inbox, cone) = (&self.station.inbox, &mut self.cone);
         self.history.writers(site, |index, entry| {
             if entry.letter.is_some_and(|hole| inbox.postmark(hole) == postmark) {
@@ -166,8 +165,11 @@ impl<P: Process> Speculator<P> {
 
     fn doom_from(&mut self, key: Key) {
         let in_key_order = self.optimism.rollback == Rollback::Sector;
-        for (index, entry) in self.history.entries().rev().filter(|(_, e)| e.status == Status::Live)
-        {
+        for index in (0..self.history.len()).rev() {
+            let entry = self.history.entry(index);
+            if entry.status != Status::Live {
+                continue;
+            }
             if entry.key >= key {
                 entry.status = Status::Doomed;
                 self.cone.push(index);
@@ -180,7 +182,8 @@ impl<P: Process> Speculator<P> {
     /// Adds to the cone the entries at or next to `sites` that come after a key and index.
     fn doom_around(&mut self, sites: [Site; 2], after: (Key, usize)) {
         if sites[0] == EVERYWHERE {
-            for (index, entry) in self.history.entries() {
+            for index in 0..self.history.len() {
+                let entry = self.history.entry(index);
                 if entry.status == Status::Live && (entry.key, index) > after {
                     entry.status = Status::Doomed;
                     self.cone.push(index);
@@ -233,17 +236,16 @@ impl<P: Process> Speculator<P> {
         self.cone.sort_unstable();
         while let Some(index) = self.cone.pop() {
             let entry = self.history.entry(index);
-            entry.status = Status::Gone;
+            entry.status = Status::Undone;
             let key = entry.key;
             if let Some(hole) = entry.letter {
                 station.inbox.put_back(hole);
             }
-            let (saved, sent) = self.history.effects(index);
-            saved.for_each(|saved| station.process.restore(key, saved));
-            for &anti_message in sent {
+            let cancel = |anti_message: AntiMessage| {
                 station.counts.anti_messages += u64::from(anti_message.to != station.id);
-                outbox.push(Mail::Anti(anti_message));
-            }
+                outbox.push(anti_message.into());
+            };
+            self.history.effects(index, |saved| station.process.restore(key, saved), cancel);
         }
         self.history.trim();
         true

@@ -7,7 +7,7 @@ use crossbeam_utils::CachePadded;
 use super::speculator::Speculator;
 use super::throttle::Throttle;
 use super::{Account, Optimism, Transport, Verdict};
-use crate::kernel::mail::Mail;
+use crate::kernel::mail::{Content, Mail};
 use crate::kernel::station::Station;
 use crate::kernel::tournament::Tournament;
 use crate::kernel::{Key, Process, Seating};
@@ -31,7 +31,9 @@ struct Seat {
 /// A worker's mail.
 struct Mailroom<M> {
     seats: Arc<[Seat]>,
-    /// Mail that has yet to be delivered or bagged.
+    /// Mail from other workers.
+    arrived: Vec<Mail<M>>,
+    /// Its own processes' mail that has yet to be delivered or bagged.
     unsorted: Vec<Mail<M>>,
     sorting: Vec<Mail<M>>,
     /// A bag for each worker, and the workers whose bags hold something.
@@ -106,6 +108,7 @@ impl<P: Process> Worker<P> {
             neighbours,
             mailroom: Mailroom {
                 seats: Arc::clone(seats),
+                arrived: Vec::new(),
                 unsorted: Vec::new(),
                 sorting: Vec::new(),
                 bags: (0..workers).map(|_| CachePadded::default()).collect(),
@@ -125,8 +128,8 @@ impl<P: Process> Worker<P> {
     pub fn turn(&mut self, transport: &mut impl Transport<P>) -> Turn {
         // The verdict first: the mail that it counts on has then arrived.
         let verdict = transport.verdict();
-        transport.receive(&mut self.mailroom.unsorted);
-        self.sort_mail();
+        transport.receive(&mut self.mailroom.arrived);
+        self.deliver_arrivals();
         if let Some(verdict) = verdict {
             self.obey(verdict);
             if verdict.paused {
@@ -177,6 +180,11 @@ impl<P: Process> Worker<P> {
         self.order.winner().0
     }
 
+    /// How many events it may be ahead of its neighbours.
+    pub fn lead(&self) -> f64 {
+        self.throttle.lead()
+    }
+
     /// The workers whose clocks it heeds, in order.
     pub fn neighbours(&self) -> &[usize] {
         &self.neighbours
@@ -221,19 +229,40 @@ impl<P: Process> Worker<P> {
         batch - left
     }
 
+    /// Delivers the mail from other workers, and sorts what that gives rise to.
+    #[inline(never)]
+    fn deliver_arrivals(&mut self) {
+        let Mailroom { seats, arrived, unsorted, .. } = &mut self.mailroom;
+        // In a pass of their own, the cache misses of all the letters overlap.
+        for mail in arrived.iter() {
+            let index = seats[mail.to as usize].index;
+            self.order.lower(index, mail.key);
+            if let Content::Message(message) = &mail.content {
+                self.speculators[index].station.process.anticipate(message);
+            }
+        }
+        for mail in arrived.drain(..) {
+            self.speculators[seats[mail.to as usize].index].deliver(mail, unsorted);
+        }
+        self.sort_mail();
+    }
+
     /// Delivers the mail for its own processes, and whatever that gives rise to, and bags the rest.
     fn sort_mail(&mut self) {
-        let Mailroom { seats, unsorted, sorting, bags, filled } = &mut self.mailroom;
+        let Mailroom { seats, unsorted, sorting, bags, filled, .. } = &mut self.mailroom;
         while !unsorted.is_empty() {
             std::mem::swap(unsorted, sorting);
             for mail in sorting.drain(..) {
-                let Seat { worker, index } = seats[mail.to() as usize];
+                let Seat { worker, index } = seats[mail.to as usize];
                 if worker == self.id {
-                    self.order.lower(index, mail.key());
+                    self.order.lower(index, mail.key);
                     self.speculators[index].deliver(mail, unsorted);
                 } else {
                     let account = &mut self.standing.account;
-                    (account.low, account.sent) = (account.low.min(mail.key()), true);
+                    account.sent = true;
+                    if mail.key < account.low {
+                        account.low = mail.key;
+                    }
                     if bags[worker].is_empty() {
                         filled.push(worker);
                     }
@@ -253,7 +282,7 @@ impl<P: Process> Worker<P> {
             {
                 self.order.lower(index, verdict.stop);
             }
-            speculator.collect_fossils(last.gvt, &verdict, &mut self.standing.account);
+            speculator.collect_fossils(&verdict, &mut self.standing.account);
         }
         self.sort_mail();
     }

@@ -8,14 +8,14 @@
 //! each has sent to it so far. What must stay true: a rank has opened that many before its workers
 //! see the round's verdict, and the leader before it settles the round.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
-
 use serde::{Deserialize, Serialize};
 
+use super::lock::lock;
 use crate::kernel::mail::Mail;
 use crate::kernel::ranks::{Codec, Port, Portable, Ranks, codec};
 use crate::kernel::timewarp::{Account, Ledger, Verdict, Worker};
 use crate::kernel::{Process, Seating};
+use crate::sync::Mutex;
 
 /// The ranks that processes are spread over, and how their messages and reports travel.
 pub(crate) struct Abroad<P: Process> {
@@ -267,9 +267,4 @@ impl<'a, 'b, P: Process> Border<'a, 'b, P> {
             }
         }
     }
-}
-
-/// A panic under a lock stops all workers, which may need the lock until they notice.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -2,7 +2,11 @@
 
 pub(super) mod border;
 mod cores;
+mod exchange;
+mod lock;
+mod mailbox;
 pub(super) mod seeded;
+mod swaps;
 pub(super) mod threads;
 
 pub(crate) use border::{Abroad, Alarm};

@@ -5,6 +5,9 @@ mod executive;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::ControlFlow;
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+use std::thread::{self, ThreadId};
 
 use super::{Context, Handled, LogicalProcess, Running};
 use crate::ErrorKind;
@@ -160,4 +163,46 @@ fn a_panic_in_the_observer_ends_every_worker_with_its_message() {
         assert_eq!((error.kind(), log.events.len()), (ErrorKind::RunFailed, 300));
         assert!(error.to_string().contains("the log is full"), "{error}");
     }
+}
+
+/// The first process tells if it ever leaves the thread that it began on, and the last dawdles.
+#[derive(Clone)]
+struct Watched<'a>(PholdProcess<'a>, ThreadId, &'a AtomicBool);
+
+impl LogicalProcess for Watched<'_> {
+    type Event = ();
+
+    fn start(&mut self, context: &mut Context<()>) {
+        self.0.start(context);
+    }
+
+    fn handle(&mut self, (): &(), context: &mut Context<()>) {
+        if context.me() == 0 && thread::current().id() != self.1 {
+            self.2.store(true, Relaxed);
+        } else if context.me() == context.processes() - 1 {
+            (0..10_000).for_each(|_| std::hint::spin_loop());
+        }
+        self.0.handle(&(), context);
+    }
+}
+
+#[test]
+fn threads_that_swap_their_workers_match_a_plain_heap() {
+    let phold = Phold { processes: 1000, remote: 0.01, ..USUAL };
+    let optimism = Optimism { least_lead: 2500.0, ..Optimism::new(2, Rollback::Local) };
+    let (expected, swapped) = (reference(&phold, 1), AtomicBool::new(false));
+    // An offer is made only with a core for each thread, and is taken only if both are running.
+    for _ in 0..500 {
+        let watched = |process| Watched(process, thread::current().id(), &swapped);
+        let processes = phold.processes(1).map(watched).collect();
+        let mut running = Running::new(processes, 2, Schedule::Threads(optimism)).unwrap();
+        let mut log = Log::default();
+        running.run(UNTIL, &mut log).unwrap();
+        let states = running.into_processes().into_iter().map(|it| it.0.fingerprint()).collect();
+        assert!(expected == Answer { events: log.events, states });
+        if swapped.load(Relaxed) || crate::sync::cores() < 2 {
+            return;
+        }
+    }
+    panic!("the threads never swapped");
 }
