@@ -30,6 +30,8 @@ const DYNAMIC_LIFE: [f64; 2] = [16.0, 64.0];
 const BODIES_PER_FIRST_LIFE: f64 = 4096.0;
 /// The most work between reviews, in the costs of a rebuild.
 const LONGEST_LEG: f64 = 4.0;
+/// Or, for plain boxes, this much: a third of a second. A pause costs threads over half a millisecond.
+const LONG_LEG: f64 = 2e6;
 
 pub(super) struct Upkeep {
     bodies: f64,
@@ -37,6 +39,7 @@ pub(super) struct Upkeep {
     deals: bool,
     /// In the costs of a rebuild.
     life: f64,
+    long_leg: f64,
     /// Each sector's cost and predictions at the last review.
     reviewed: Vec<(f64, u64)>,
     /// What each had cost since the review before.
@@ -66,14 +69,26 @@ impl Upkeep {
         let (cost, predictions) = built.iter().fold((0.0, 0), |a, b| (a.0 + b.0, a.1 + b.1));
         let best = (cost / predictions as f64).max(1.0);
         let last_leg = vec![0.0; built.len()];
-        Self { bodies, deals, life, reviewed: built, last_leg, best, spent: 0.0, wasted: 0.0 }
+        let long_leg = if deals || layout.has_regions() { 0.0 } else { LONG_LEG };
+        Self {
+            bodies,
+            deals,
+            life,
+            long_leg,
+            reviewed: built,
+            last_leg,
+            best,
+            spent: 0.0,
+            wasted: 0.0,
+        }
     }
 
     /// The cost that a sector may reach before the next review.
     pub fn allowance(&self, sector: usize) -> u64 {
         let rebuild = self.rebuild();
         // Reviews come soon after a change, and while there is waste.
-        let leg = (self.spent - 8.0 * self.wasted).clamp(0.5 * rebuild, LONGEST_LEG * rebuild);
+        let longest = (LONGEST_LEG * rebuild).max(self.long_leg);
+        let leg = (self.spent - 8.0 * self.wasted).clamp(0.5 * rebuild, longest);
         let leg = leg.min(self.life * rebuild - self.spent).max(0.5 * rebuild);
         (self.reviewed[sector].0 + leg / self.reviewed.len() as f64) as u64
     }
