@@ -145,11 +145,10 @@ impl<M: Model<D>, const D: usize> Process for Sector<'_, M, D> {
                 record.place
             }
             Next::Meeting(_) => self.roster.record(record.partner).place,
+            Next::Crossing(face) if map.atlas.is_none() => {
+                return map.grid.numbers_across(&record.place, face);
+            }
             Next::Crossing(face) => {
-                if let Some((hop, _)) = self.region.hop(&record.place, record.spot, face) {
-                    let site = map.grid.number(record.place.cell);
-                    return [site, site.wrapping_add(hop.sites)];
-                }
                 map.beyond(|| self.roster.body(self.first.slot).flight, &record.place, face)
             }
             Next::Solo => record.place,

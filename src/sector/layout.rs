@@ -251,9 +251,10 @@ impl<const D: usize> Survey<'_, D> {
     fn boxes(&self, finest: Grid<D>) -> (Grid<D>, Owners<D>) {
         // Choosing the slabs again would prefer another axis to the one that has just been evened.
         let slabs = Partition::slabs(&finest, self.sectors);
-        let grid = if self.sectors == 1 { finest } else { self.grid(slabs) };
+        let mut grid = if self.sectors == 1 { finest } else { self.grid(slabs) };
         let cells: Vec<_> = self.sample.iter().map(|&point| grid.locate(point).cell).collect();
         let partition = Partition::new(&grid, slabs, &cells, self.whole_halo);
+        partition.thin_halos(&mut grid);
         (grid, Owners::Boxes(partition))
     }
 

@@ -9,27 +9,30 @@ use super::region::Search;
 use super::roster::{Next, Placed, Record, Slot};
 use super::{Model, Sector};
 use crate::kernel::memory::{prefetch, prefetch_whole};
-use crate::space::PADDING;
+use crate::space::{Face, PADDING, Place};
 
 /// A sector with fewer bodies stays in a second-level cache of 2 MB, and looking ahead only costs.
-const MEDIUM: usize = 6000;
-/// With fewer, the sketches are near enough that gathering the neighbours twice costs more than it saves.
-const LARGE: usize = 250_000;
+const SMALL: usize = 6000;
+/// With fewer balls, the sketches are near enough that gathering the neighbours twice costs more than it
+/// saves.
+const LARGE: usize = 150_000;
 /// How many events ahead each link is asked for: bodies, partners, partners' cells, sketches.
 const AHEAD: [usize; 4] = [11, 8, 4, 1];
 
 impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
     #[inline(always)]
     pub(super) fn look_ahead(&mut self) {
-        if self.roster.lines.len() > MEDIUM {
-            self.prefetch_events();
+        let bodies = self.roster.lines.len();
+        if bodies <= SMALL || self.region.search == Search::Careful {
+            return;
         }
+        if M::BALLS && bodies <= LARGE { self.prefetch_roughly() } else { self.prefetch_events() }
     }
 
     /// Starts to load the flights that the backlog's exact tests will read.
     #[inline(always)]
     pub(super) fn prefetch_shortlist(&self) {
-        if self.roster.lines.len() > MEDIUM {
+        if self.roster.lines.len() > SMALL {
             let partners = self.tests.shortlist.partners();
             partners.iter().for_each(|&slot| prefetch(&self.roster.lines, slot as usize));
         }
@@ -53,11 +56,37 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
         }
     }
 
+    /// Bodies, partners and the cells about where each event is. While misses are few, telling crossings
+    /// from meetings would cost more in wrong guesses than it saved.
+    #[inline(never)]
+    fn prefetch_roughly(&self) {
+        let (Some(far), Some(near)) = (self.queue.ahead(AHEAD[0]), self.queue.ahead(AHEAD[1]))
+        else {
+            return;
+        };
+        let &Record { partner, ref place, spot, next, .. } = self.roster.record(near.slot);
+        self.prefetch_body(far.slot);
+        self.prefetch_body(partner);
+        let (crosses, face) = match next {
+            Next::Crossing(face) => (true, face),
+            _ => (false, Face(0)),
+        };
+        let (here, there) = (spot.index as usize, self.cells.beyond(spot.index as usize, face));
+        self.cells.prefetch_around(std::hint::select_unpredictable(crosses, there, here));
+        self.prefetch_owner(place, face);
+    }
+
+    /// Starts to load whose the cell beyond a face is.
+    #[inline(always)]
+    fn prefetch_owner(&self, place: &Place<D>, face: Face) {
+        let map = &self.region.map;
+        if let Owners::Dealt(holdings) = &map.owners {
+            prefetch(holdings.sides(), map.grid.numbers_across(place, face)[1] as usize);
+        }
+    }
+
     #[inline(never)]
     fn prefetch_events(&mut self) {
-        if self.region.search == Search::Careful {
-            return;
-        }
         let roster = &self.roster;
         let pending =
             |link: usize| self.queue.ahead(AHEAD[link]).map(|ticket| roster.record(ticket.slot));
@@ -69,13 +98,7 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
             match next {
                 Next::Crossing(face) => {
                     self.cells.prefetch_crossing(spot.index as usize, face);
-                    let map = &self.region.map;
-                    if let Owners::Dealt(holdings) = &map.owners {
-                        prefetch(
-                            holdings.sides(),
-                            map.site(map.grid.beyond(&place, face).cell) as usize,
-                        );
-                    }
+                    self.prefetch_owner(&place, face);
                 }
                 _ => {
                     self.model.anticipate(state);
@@ -90,9 +113,7 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
             self.model.anticipate(&roster.record(record.partner).state);
         }
         let Some(record) = pending(3).filter(|it| {
-            roster.lines.len() > if M::BALLS { LARGE } else { 2 * MEDIUM }
-                && it.spot.zone.is_own()
-                && !it.spot.is_wide()
+            roster.lines.len() > 2 * SMALL && it.spot.zone.is_own() && !it.spot.is_wide()
         }) else {
             return;
         };

@@ -87,7 +87,7 @@ impl<const D: usize> Map<D> {
     ) -> Place<D> {
         match &self.atlas {
             None => self.grid.beyond(place, face),
-            Some(atlas) => atlas.beyond(&flight(), &place.by_parts(), face).by_parts(),
+            Some(atlas) => atlas.beyond(&flight(), place, face),
         }
     }
 

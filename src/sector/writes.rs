@@ -194,9 +194,11 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
         if self.is_wide(slot) {
             return (0..self.region.map.sectors() as ProcessId).for_each(send);
         }
-        let (old, new) = (self.region.viewers(from), self.region.viewers(to));
-        for &sector in new.iter().chain(old.iter().filter(|sector| !new.contains(sector))) {
-            send(sector);
+        let new = self.region.viewers(to);
+        new.iter().copied().for_each(&mut send);
+        if from.side != to.side {
+            let old = self.region.viewers(from).iter().copied();
+            old.filter(|sector| !new.contains(sector)).for_each(send);
         }
     }
 

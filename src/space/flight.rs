@@ -39,11 +39,14 @@ pub(crate) struct Line(pub(super) [f64; 8]);
 impl Line {
     #[inline(always)]
     pub fn new<const D: usize>(flight: &Flight<D>) -> Self {
-        let mut line = [0.0; 8];
-        line[..D].copy_from_slice(&flight.origin.0);
-        line[D..2 * D].copy_from_slice(&flight.velocity.0);
-        (line[6], line[7]) = (flight.departure, flight.radius);
-        Self(line)
+        // Copied as slices, it would be put together on the stack and stall on the way out.
+        Self(std::array::from_fn(|place| match place {
+            6 => flight.departure,
+            7 => flight.radius,
+            _ if place < D => flight.origin[place],
+            _ if place < 2 * D => flight.velocity[place - D],
+            _ => 0.0,
+        }))
     }
 
     #[inline(always)]

@@ -47,6 +47,14 @@ impl<const D: usize> Partition<D> {
         Self { cuts, shares, whole_halo }
     }
 
+    /// Thins the layers of the grid that the sectors behind them mirror.
+    pub fn thin_halos(&self, grid: &mut Grid<D>) {
+        for (axis, cuts) in self.cuts.iter().enumerate().filter(|(_, cuts)| cuts.len() > 2) {
+            let slabs = cuts.windows(2).skip(usize::from(!grid.is_periodic(axis)));
+            slabs.for_each(|slab| grid.thin_halo(axis, slab[0]..slab[1]));
+        }
+    }
+
     pub fn sectors(&self) -> usize {
         self.cuts.iter().map(|cuts| cuts.len() - 1).product()
     }

@@ -1,7 +1,5 @@
 //! A sector's layers of cells along one axis, as tables from which a spot is put together.
 
-use std::array::from_fn;
-
 use super::spot::Zone;
 use crate::space::{Face, Grid};
 
@@ -83,7 +81,9 @@ impl Extent {
             };
             for (upper, end) in [(false, 0), (true, count - 1)] {
                 if step == end && self.beside[usize::from(upper)].is_some() {
-                    (layer.zone, layer.side) = (Zone::Border, (1 + u8::from(upper)) * digit);
+                    layer.side = (1 + u8::from(upper)) * digit;
+                    // With half a halo, no sector looks back at the last layer.
+                    layer.zone = if whole_halo || !upper { Zone::Border } else { layer.zone };
                 }
                 layer.faces |= u8::from(step == end && self.repeats) << Face::new(axis, upper).0;
             }
@@ -107,9 +107,7 @@ impl Extent {
                 let (layer, laps) = grid.step(axis, here, step);
                 let [from, to] = [here, layer].map(|layer| layers[self.rank(layer)]);
                 let (offset, faces) = (to.offset.wrapping_sub(from.offset), to.faces ^ from.faces);
-                let number = |layer| grid.number(from_fn(|it| if it == axis { layer } else { 0 }));
-                let sites = number(layer).wrapping_sub(number(here));
-                let hop = Hop { layer, laps: laps as i8, offset, sites, faces };
+                let hop = Hop { layer, laps: laps as i8, offset, faces };
                 (from.zone.max(to.zone) == Zone::Interior).then_some(hop)
             });
         }
@@ -131,13 +129,11 @@ pub(super) struct Layer {
 
 /// What crossing a face from one interior layer into another does to a place and a spot.
 #[derive(Clone, Copy)]
-#[repr(align(16))]
 pub(in crate::sector) struct Hop {
     pub layer: u16,
     pub laps: i8,
-    /// What it adds to a cell's index in the sector, and to its number in the grid.
+    /// What it adds to a cell's index in the sector.
     pub offset: u32,
-    pub sites: u32,
     /// The faces that the two layers differ in.
     pub faces: u8,
 }

@@ -169,7 +169,7 @@ impl<const D: usize> Region<D> {
         let both = self.hops[axis].get(self.extents[axis].rank(place.cell[axis]))?;
         let hop = both[usize::from(face.is_upper())].filter(|_| from.zone == Zone::Interior)?;
         if let Owners::Dealt(holdings) = &self.map.owners {
-            let site = self.map.grid.number(place.cell).wrapping_add(hop.sites);
+            let site = self.map.grid.numbers_across(place, face)[1];
             if holdings.side(site) != from.side {
                 return None;
             }
@@ -264,7 +264,7 @@ fn viewers<const D: usize>(map: &Map<D>, extents: &[Extent; D]) -> Vec<Vec<Proce
 /// What each patch is to a sector.
 fn zones<const D: usize>(holdings: &Holdings<D>, id: ProcessId) -> Vec<Zone> {
     let zones = holdings.patches.iter().map(|patch| match patch.owner == id {
-        true if patch.around.len() == 1 => Zone::Interior,
+        true if patch.viewers.len() == 1 => Zone::Interior,
         true => Zone::Border,
         false if patch.viewers.contains(&id) => Zone::Halo,
         false => Zone::Unseen,

@@ -5,9 +5,9 @@ use crate::space::Side;
 /// What a cell is to a sector.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(in crate::sector) enum Zone {
-    /// Its own, as are all that adjoin it.
+    /// Its own, and mirrored by no other sector.
     Interior,
-    /// Its own, next to another sector's.
+    /// Its own, and mirrored by another.
     Border,
     /// Another's, mirrored here.
     Halo,
@@ -29,7 +29,7 @@ pub(in crate::sector) struct Spot {
     /// The faces of a periodic box that the cell is on and is repeated beyond, a bit for each.
     pub(super) faces: u8,
     /// Where it lies among the cuts: a digit for each axis; or its patch.
-    pub(super) side: Side,
+    pub side: Side,
 }
 
 impl Spot {

@@ -4,6 +4,7 @@
 //! quantiles, so memory follows the bodies and not the volume.
 
 use std::array::from_fn;
+use std::ops::Range;
 
 use super::Grid;
 use super::drift::Drift;
@@ -27,6 +28,11 @@ const CROWDING: f64 = 2.5;
 const MOST_CELLS_EACH: f64 = 16.0;
 /// The most that a body may stray, as a share of a cell.
 const MOST_LEEWAY: f64 = 0.25;
+/// A halo's thickness over the least width: with some leeway it has fewer crossings. It keeps at least
+/// a share of a common layer's, and is made thin only where so many layers can take up the rest.
+const HALO: f64 = 1.1;
+const THINNEST: f64 = 0.25;
+const THICK_SLAB: usize = 8;
 
 /// The least width of a cell or a region, for bodies that touch at up to `reach` and have
 /// coordinates up to the `largest`.
@@ -98,6 +104,32 @@ impl<const D: usize> Grid<D> {
         Self::with_edges(space, edges, 0.0, 0.0)
     }
 
+    /// Makes the first of a slab's `layers` little thicker than the reach, and the next ones thicker
+    /// instead. It is the halo of the slab behind, and every event in it costs a message.
+    pub fn thin_halo(&mut self, axis: usize, layers: Range<u16>) {
+        let (first, last) = (usize::from(layers.start), usize::from(layers.end) - 1);
+        let (edges, limits) = (&mut self.edges[axis], &mut self.limits[axis]);
+        let (old, fixed) = (edges[first + 1], edges[last]);
+        let thickness = (HALO * self.least).max(THINNEST * (old - edges[first]));
+        let saved = old - edges[first] - thickness;
+        if layers.len() < THICK_SLAB || saved <= 0.0 {
+            return;
+        }
+        for edge in first + 1..last {
+            let shift = saved * ((fixed - edges[edge]) / (fixed - old));
+            edges[edge] -= shift;
+            limits[edge - 1][1] -= shift;
+            limits[edge][0] -= shift;
+        }
+        // Bodies on either side of it must still be out of each other's reach.
+        let (leeway, count) = ((thickness - self.least) / 2.0, limits.len());
+        for edge in [first, first + 1] {
+            let below = (edge + count - 1) % count;
+            limits[below][1] = limits[below][1].min(edges[below + 1] + leeway);
+            limits[edge][0] = limits[edge][0].max(edges[edge] - leeway);
+        }
+    }
+
     /// From `now` on, goes along with the stream that this sample of flights shows, if any.
     pub fn follow(&mut self, flights: &[Flight<D>], now: f64) {
         // Sliding from a wall widens the outermost cells, which a periodic axis could not bear.
@@ -145,13 +177,44 @@ impl<const D: usize> Grid<D> {
                 .map(|cell| [cell[0] - leeway[axis], cell[1] + leeway[axis]])
                 .collect()
         });
-        Self { space: *space, edges, limits, inland, is_bunched: false, drift: None }
+        let strides =
+            from_fn(|axis| edges[axis + 1..].iter().map(|it| it.len() as u32 - 1).product());
+        Self {
+            space: *space,
+            edges,
+            limits,
+            strides,
+            least,
+            inland,
+            is_bunched: false,
+            drift: None,
+        }
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn bodies_on_either_side_of_a_thin_halo_are_out_of_reach() {
+        let space = Space {
+            origin: Vector::ZERO,
+            size: Vector([60.0; 2]),
+            boundary: [Boundary::Periodic; 2],
+        };
+        let mut grid = Grid::fit(&space, 1.0, 640, &[], [2, 1]);
+        assert_eq!(grid.cells_along(0), 30);
+        [0..15, 15..30].into_iter().for_each(|slab| grid.thin_halo(0, slab));
+        let (edges, limits) = (&grid.edges[0], &grid.limits[0]);
+        for layer in 0..30 {
+            let width = edges[layer + 1] - edges[layer];
+            assert!(if layer % 15 == 0 { width < 1.2 } else { width >= 2.0 }, "{layer}");
+            assert!(limits[layer][0] < edges[layer] && edges[layer + 1] < limits[layer][1]);
+            let apart = limits[(layer + 2) % 30][0] - limits[layer][1];
+            assert!(if layer < 28 { apart } else { apart + 60.0 } > 1.0, "{layer}");
+        }
+    }
 
     #[test]
     fn a_cluster_in_a_huge_box_gets_few_cells_and_small_ones() {

@@ -27,6 +27,10 @@ pub(crate) struct Grid<const D: usize> {
     /// For each layer, where a body leaves it. That is beyond the edges by half of what the cells
     /// have to spare, so that a body that is knocked to and fro at an edge does not cross each time.
     limits: [Vec<[f64; 2]>; D],
+    /// What a layer adds to a cell's number.
+    strides: [u32; D],
+    /// No cell may be narrower, its neighbours' leeway aside.
+    least: f64,
     /// Outside these corners, a body may have strayed over a periodic face.
     inland: [Vector<D>; 2],
     /// Whether the bodies are far from evenly spread.
@@ -263,8 +267,18 @@ impl<const D: usize> Grid<D> {
     /// A number for each cell.
     #[inline(always)]
     pub fn number(&self, cell: Cell<D>) -> u32 {
-        (0..D)
-            .fold(0, |number, axis| number * self.cells_along(axis) as u32 + u32::from(cell[axis]))
+        let earlier: u32 = (0..D - 1).map(|axis| u32::from(cell[axis]) * self.strides[axis]).sum();
+        earlier + u32::from(cell[D - 1])
+    }
+
+    /// The numbers of a place's cell and of the one beyond a face.
+    #[inline(always)]
+    pub fn numbers_across(&self, place: &Place<D>, face: Face) -> [u32; 2] {
+        let axis = face.axis().min(D - 1);
+        let (layer, step) = (place.cell[axis], if face.is_upper() { 1 } else { -1 });
+        let layers = i32::from(self.step(axis, layer, step).0) - i32::from(layer);
+        let number = self.number(place.cell);
+        [number, number.wrapping_add((layers as u32).wrapping_mul(self.strides[axis]))]
     }
 
     /// The cell that has a number.

@@ -4,8 +4,6 @@ use std::array::from_fn;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::space::per_axis;
-
 pub(crate) type Cell<const D: usize> = [u16; D];
 
 /// Where a flight is: in `cell`, after `wind` trips round the box along each axis.
@@ -30,14 +28,6 @@ impl<'de, const D: usize> Deserialize<'de> for Place<D> {
     fn deserialize<S: Deserializer<'de>>(deserializer: S) -> Result<Self, S::Error> {
         let axes = <[(u16, i32); 3]>::deserialize(deserializer)?;
         Ok(Self { cell: from_fn(|axis| axes[axis].0), wind: from_fn(|axis| axes[axis].1) })
-    }
-}
-
-impl<const D: usize> Place<D> {
-    /// A copy. Around a call, it lets the place stay in registers on the paths that make no call.
-    #[inline(always)]
-    pub fn by_parts(&self) -> Self {
-        Self { cell: per_axis(|axis| self.cell[axis]), wind: per_axis(|axis| self.wind[axis]) }
     }
 }
 
