@@ -13,9 +13,12 @@ const MIDDLING: usize = HUGE_PAGE / 16;
 /// Arrays that share a huge page share no small one, since they may be different threads'.
 const SMALL_PAGE: usize = 4096;
 pub(super) const ALIGNMENT: usize = 64;
+/// Spare capacity takes memory on a huge page, and no part of one is used twice. With many sectors
+/// that would add a quarter to the peak.
+const MOST_SHARED: usize = 6;
 
-/// The huge page that is being shared out, and how much of it is taken.
-static SHARED: Mutex<(Weak<Block>, usize)> = Mutex::new((Weak::new(), 0));
+/// The huge pages that are shared, and how much of each is taken.
+static SHARED: Mutex<Vec<(Weak<Block>, usize)>> = Mutex::new(Vec::new());
 
 struct Block {
     start: NonNull<u8>,
@@ -61,20 +64,27 @@ pub(super) struct Room {
 impl Room {
     /// At least so many, on a cache line.
     pub fn new(size: usize) -> Self {
-        let block = match size {
-            ..MIDDLING => Block::new(size, ALIGNMENT),
-            MIDDLING..LARGE => return Self::shared(size.next_multiple_of(SMALL_PAGE)),
-            LARGE.. => Block::new(size, HUGE_PAGE),
-        };
-        Self { start: block.start, size: block.layout.size(), _block: block }
+        let is_middling = (MIDDLING..LARGE).contains(&size);
+        let shared = is_middling.then(|| Self::shared(size.next_multiple_of(SMALL_PAGE)));
+        shared.flatten().unwrap_or_else(|| {
+            let block = Block::new(size, if size >= LARGE { HUGE_PAGE } else { ALIGNMENT });
+            Self { start: block.start, size: block.layout.size(), _block: block }
+        })
     }
 
-    fn shared(size: usize) -> Self {
-        let mut shared = SHARED.lock().unwrap_or_else(PoisonError::into_inner);
-        let open = shared.0.upgrade().zip(Some(shared.1)).filter(|it| it.1 + size <= HUGE_PAGE);
-        let (block, taken) = open.unwrap_or_else(|| (Block::new(HUGE_PAGE, HUGE_PAGE), 0));
-        *shared = (Arc::downgrade(&block), taken + size);
+    fn shared(size: usize) -> Option<Self> {
+        let mut pages = SHARED.lock().unwrap_or_else(PoisonError::into_inner);
+        pages.retain(|page| page.0.strong_count() > 0);
+        let mut roomy = pages.iter_mut().filter(|page| page.1 + size <= HUGE_PAGE);
+        let open = roomy.find_map(|(block, taken)| {
+            Some((block.upgrade()?, std::mem::replace(taken, *taken + size)))
+        });
+        let (block, taken) = open.or_else(|| {
+            let block = (pages.len() < MOST_SHARED).then(|| Block::new(HUGE_PAGE, HUGE_PAGE))?;
+            pages.push((Arc::downgrade(&block), size));
+            Some((block, 0))
+        })?;
         // SAFETY: `taken` is within the block.
-        Self { start: unsafe { block.start.add(taken) }, size, _block: block }
+        Some(Self { start: unsafe { block.start.add(taken) }, size, _block: block })
     }
 }
