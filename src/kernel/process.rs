@@ -56,8 +56,9 @@ pub(crate) trait Process: Send + Sized {
     /// The event can no longer be undone. Commits come in no particular order.
     fn commit(&mut self, key: Key, report: &Self::Report);
 
-    /// Every event before this key has been committed. Called now and then.
-    fn forget_before(&mut self, committed: Key);
+    /// No event before this key will be undone, though a few may have yet to be committed. Called now
+    /// and then.
+    fn forget_before(&mut self, settled: Key);
 
     /// Whether a reported event counts toward [`Goal::count`](super::Goal::count).
     fn counts(key: Key) -> bool;

@@ -16,7 +16,8 @@ const SMALL: usize = 6000;
 /// With fewer balls, the sketches are near enough that gathering the neighbours twice costs more than it
 /// saves.
 const LARGE: usize = 150_000;
-/// How many events ahead each link is asked for: bodies, partners, partners' cells, sketches.
+/// How many events ahead each link is asked for: bodies; partners and the bodies' cells; partners'
+/// cells; sketches.
 const AHEAD: [usize; 4] = [11, 8, 4, 1];
 
 impl<M: Model<D>, const D: usize> Sector<'_, M, D> {

@@ -30,7 +30,7 @@ const DYNAMIC_LIFE: [f64; 2] = [16.0, 64.0];
 const BODIES_PER_FIRST_LIFE: f64 = 4096.0;
 /// The most work between reviews, in the costs of a rebuild.
 const LONGEST_LEG: f64 = 4.0;
-/// Or, for plain boxes, this much: a third of a second. A pause costs threads over half a millisecond.
+/// Or, for plain boxes, this much if it is more: a pause costs threads some thousands, whatever their size.
 const LONG_LEG: f64 = 2e6;
 
 pub(super) struct Upkeep {

@@ -23,7 +23,8 @@ pub(in crate::kernel) struct Account<R> {
     /// Whether anything was sent since the last account.
     pub sent: bool,
     pub wants_pause: bool,
-    /// The counted events that the last verdict's GVT has passed.
+    /// The counted events that the last verdict's GVT has passed. Unless they are itemised, a few are
+    /// counted some rounds late.
     pub counted: u64,
     /// All the events that it has passed, if the verdict asked for them.
     pub events: Vec<(Key, R)>,
@@ -62,7 +63,7 @@ impl<R> Account<R> {
 pub(in crate::kernel) struct Verdict {
     /// Nothing before this will run or be undone, save to pause. Never past `stop`.
     pub gvt: Key,
-    /// The events before this are committed.
+    /// The events before this are never undone, and may be committed.
     pub fossils: Key,
     /// Nothing from this key on may run, and what has run is to be undone.
     pub stop: Key,

@@ -18,7 +18,10 @@ pub(super) struct Speculator<P: Process> {
     room: usize,
     /// The entries that the rollback under way will undo.
     cone: Vec<usize>,
-    /// The entries before this key have been listed in an account.
+    /// No entry before this key is undone.
+    fossils: Key,
+    /// The entries before this key have been listed in an account. It does not follow GVT until listing
+    /// begins, so the first list has the stragglers that are yet to be committed and counted.
     itemised: Key,
 }
 
@@ -30,6 +33,7 @@ impl<P: Process> Speculator<P> {
             optimism,
             room: optimism.history,
             cone: Vec::new(),
+            fossils: Key::FIRST,
             itemised: Key::FIRST,
         }
     }
@@ -53,7 +57,7 @@ impl<P: Process> Speculator<P> {
                 if key > gvt {
                     return (ran, key);
                 }
-                // The earliest event of all must run. What is later gives way, and makes room.
+                // The earliest event of all must run. What is later gives way, so that it can commit.
                 if self.undo_from(key.successor(), outbox) {
                     return (ran + 1, key);
                 }
@@ -92,6 +96,8 @@ impl<P: Process> Speculator<P> {
 
     /// Undoes every event from `key` on. Returns whether there was any.
     pub fn undo_from(&mut self, key: Key, outbox: &mut Outbox<P>) -> bool {
+        // A fault is heard of only after GVT has passed it.
+        let key = key.max(self.fossils);
         self.doom_from(key);
         self.history.high_water = self.history.high_water.min(key);
         self.undo_cone(outbox)
@@ -114,6 +120,7 @@ impl<P: Process> Speculator<P> {
         if !verdict.itemise {
             account.counted += counted;
         }
+        self.fossils = verdict.fossils;
         station.process.forget_before(verdict.fossils);
     }
 
@@ -238,6 +245,7 @@ impl<P: Process> Speculator<P> {
             let entry = self.history.entry(index);
             entry.status = Status::Undone;
             let key = entry.key;
+            debug_assert!(key >= self.fossils);
             if let Some(hole) = entry.letter {
                 station.inbox.put_back(hole);
             }

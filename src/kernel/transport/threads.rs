@@ -96,7 +96,7 @@ impl<P: Process> Shift<'_, '_, '_, P> {
                 exchange.attend(border);
             }
             if swaps.is_offered(self.link.me) {
-                self.waiting = Waiting::new();
+                (self.waiting, idle, idle_since) = (Waiting::new(), 0, None);
                 swaps.accept(self.link.me, &mut self);
             }
             let Self { worker, link, waiting } = &mut self;

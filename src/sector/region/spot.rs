@@ -28,7 +28,8 @@ pub(in crate::sector) struct Spot {
     pub index: u32,
     /// The faces of a periodic box that the cell is on and is repeated beyond, a bit for each.
     pub(super) faces: u8,
-    /// Where it lies among the cuts: a digit for each axis; or its patch.
+    /// Where it lies among the cuts: a digit for each axis; or its patch. A hop leaves it as it was,
+    /// since no other sector sees any side of the interior.
     pub side: Side,
 }
 

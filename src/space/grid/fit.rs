@@ -28,10 +28,11 @@ const CROWDING: f64 = 2.5;
 const MOST_CELLS_EACH: f64 = 16.0;
 /// The most that a body may stray, as a share of a cell.
 const MOST_LEEWAY: f64 = 0.25;
-/// A halo's thickness over the least width: with some leeway it has fewer crossings. It keeps at least
-/// a share of a common layer's, and is made thin only where so many layers can take up the rest.
+/// A thin halo's thickness over the least width. With some leeway it has fewer crossings.
 const HALO: f64 = 1.1;
+/// It keeps this share of its thickness however short the reach, and so stays clear of rounding.
 const THINNEST: f64 = 0.25;
+/// A slab with fewer layers keeps its halo, since the others would grow too wide.
 const THICK_SLAB: usize = 8;
 
 /// The least width of a cell or a region, for bodies that touch at up to `reach` and have

@@ -206,3 +206,36 @@ fn threads_that_swap_their_workers_match_a_plain_heap() {
     }
     panic!("the threads never swapped");
 }
+
+/// The first process breaks a rule once the time is past 10.
+#[derive(Clone)]
+struct Doomed<'a>(PholdProcess<'a>);
+
+impl LogicalProcess for Doomed<'_> {
+    type Event = ();
+
+    fn start(&mut self, context: &mut Context<()>) {
+        self.0.start(context);
+    }
+
+    fn handle(&mut self, (): &(), context: &mut Context<()>) {
+        if context.me() == 0 && context.now() > 10.0 {
+            context.schedule(0, -1.0, ());
+        }
+        self.0.handle(&(), context);
+    }
+}
+
+/// With no listener, fossils go before the fault is heard of, and must not be undone for it.
+#[test]
+fn a_fault_that_nobody_listens_for_is_the_same_on_every_schedule() {
+    let phold = Phold { processes: 200, ..USUAL };
+    for seed in 0..24 {
+        let fault = |schedule| {
+            let processes = phold.processes(seed).map(Doomed).collect();
+            let mut running = Running::<_>::new(processes, 4, schedule).unwrap();
+            running.run(UNTIL, &mut ()).unwrap_err().to_string()
+        };
+        assert_eq!(fault(reckless(seed, Rollback::Local, 1000)), fault(Schedule::Sequential));
+    }
+}
