@@ -109,12 +109,13 @@ impl<'e, 'a, 'b, P: Process> Exchange<'e, 'a, 'b, P> {
     fn end_round(&self, mut round: MutexGuard<Round<P::Report>>, number: u64, verdict: Verdict) {
         round.verdict = verdict;
         self.settled.store(number, Release);
-        let sleepers = std::mem::take(&mut round.sleepers);
-        drop(round);
-        self.rouse(sleepers);
+        self.rouse(round);
     }
 
-    fn rouse(&self, sleepers: Vec<usize>) {
+    /// Lets go of the round, and then wakes its sleepers.
+    fn rouse(&self, mut round: MutexGuard<Round<P::Report>>) {
+        let sleepers = std::mem::take(&mut round.sleepers);
+        drop(round);
         sleepers.into_iter().for_each(|sleeper| self.mailboxes[sleeper].rouse());
     }
 
@@ -122,9 +123,7 @@ impl<'e, 'a, 'b, P: Process> Exchange<'e, 'a, 'b, P> {
         let mut round = lock(&self.round);
         round.failure.get_or_insert(cause);
         self.failed.store(true, Relaxed);
-        let sleepers = std::mem::take(&mut round.sleepers);
-        drop(round);
-        self.rouse(sleepers);
+        self.rouse(round);
     }
 }
 

@@ -295,7 +295,7 @@ impl<const D: usize> Grid<D> {
     /// place of a cell that would be beyond a wall, the nearest comes again.
     #[inline(always)]
     pub fn numbers_around(&self, mut number: u32, mut visit: impl FnMut(u32)) {
-        let (mut terms, mut stride) = ([[0; 3]; D], 1);
+        let mut terms = [[0; 3]; D];
         for axis in (0..D).rev() {
             let count = self.cells_along(axis) as u32;
             let (layer, ends) = (
@@ -304,8 +304,9 @@ impl<const D: usize> Grid<D> {
             );
             let below = if layer == 0 { ends[0] } else { layer - 1 };
             let above = if layer == count - 1 { ends[1] } else { layer + 1 };
+            let stride = self.strides[axis];
             terms[axis] = [below * stride, layer * stride, above * stride];
-            (number, stride) = (number / count, stride.wrapping_mul(count));
+            number /= count;
         }
         for first in terms[0] {
             for &second in if D == 3 { &terms[1][..] } else { &[0] } {
