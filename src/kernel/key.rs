@@ -101,6 +101,12 @@ impl Key {
         Self { detail: self.detail + 1, ..self }
     }
 
+    /// The first key from this one on where a run may pause. Processes that do the same bookkeeping
+    /// agree on its time, but perhaps not on its depth, so a pause must not fall amid that of an instant.
+    pub fn fit_for_a_pause(self) -> Self {
+        if self > Self::end_of(self.time()) { Self::start_of(self.time().next_up()) } else { self }
+    }
+
     #[inline(always)]
     pub fn time(self) -> f64 {
         f64::from_bits(self.time)

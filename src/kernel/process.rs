@@ -88,6 +88,10 @@ pub(crate) trait Process: Send + Sized {
 
 /// What an event does beyond its process.
 pub(crate) trait Effects<P: Process> {
+    /// Call this once, before one of its own events writes or sends anything, with the sites that
+    /// [`Process::next_sites`] gives. An event that does not must be silent, and is never undone.
+    fn touch(&mut self, sites: impl FnOnce() -> [Site; 2]);
+
     /// Call this before each write. A sequential run never calls `saved`.
     fn save(&mut self, saved: impl FnOnce() -> P::Saved);
 

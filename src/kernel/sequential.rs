@@ -53,7 +53,7 @@ pub(super) fn run<P: Process>(
                 station.process.forget_before(key);
             }
             if pause {
-                stop = key.successor();
+                stop = stop.min(key.successor().fit_for_a_pause());
             }
         };
         order.set(index, next);

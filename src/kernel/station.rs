@@ -54,11 +54,13 @@ impl Counts {
 
 /// Keeps what it takes to undo an event. The sequential executive's, `()`, keeps nothing.
 pub(super) trait Journal<P: Process> {
+    fn touch(&mut self, sites: impl FnOnce() -> [Site; 2]);
     fn save(&mut self, saved: impl FnOnce() -> P::Saved);
     fn sent(&mut self, anti_message: impl FnOnce() -> AntiMessage);
 }
 
 impl<P: Process> Journal<P> for () {
+    fn touch(&mut self, _: impl FnOnce() -> [Site; 2]) {}
     fn save(&mut self, _: impl FnOnce() -> P::Saved) {}
     fn sent(&mut self, _: impl FnOnce() -> AntiMessage) {}
 }
@@ -129,6 +131,7 @@ impl<P: Process> Station<P> {
             Source::Inbox => {
                 let hole = post.inbox.take();
                 let message = post.inbox.lend(hole);
+                post.journal.touch(|| self.process.message_sites(&message));
                 let outcome = self.process.receive(key, &message, &mut post);
                 self.inbox.give_back(hole, message);
                 (outcome, Some(hole))
@@ -147,6 +150,11 @@ struct Post<'a, M, J> {
 }
 
 impl<P: Process, J: Journal<P>> Effects<P> for Post<'_, P::Message, J> {
+    #[inline(always)]
+    fn touch(&mut self, sites: impl FnOnce() -> [Site; 2]) {
+        self.journal.touch(sites);
+    }
+
     #[inline(always)]
     fn save(&mut self, saved: impl FnOnce() -> P::Saved) {
         self.journal.save(saved);

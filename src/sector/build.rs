@@ -124,6 +124,7 @@ impl<'m, M: Model<D>, const D: usize> Sector<'m, M, D> {
             queue,
             first,
             clock: at,
+            settled: at.time(),
             tally,
             logbook: None,
             effort,

@@ -122,6 +122,7 @@ impl<M: Model<D>, const D: usize> Process for Sector<'_, M, D> {
     }
 
     fn forget_before(&mut self, committed: Key) {
+        self.settled = committed.time();
         self.roster.forget_before(committed);
     }
 

@@ -2,8 +2,8 @@
 //!
 //! A sector owns some cells and mirrors a halo of its neighbours' cells. It keeps one pending
 //! event for each body: a meeting, an event of the body's own, or a crossing into the next cell.
-//! Every write to a body goes as a message to the other sectors that see it, and a crossing out of
-//! the sector is just such a write.
+//! Every new flight goes as a message to the other sectors that see the body, and each of those
+//! follows it from cell to cell by itself.
 //!
 //! What must stay true: for every pair that the sector owns and that is due to touch, one of the
 //! two has an item in the queue that comes no later. Predictions are never saved; an undo, like any
@@ -13,6 +13,7 @@ mod agenda;
 mod backlog;
 mod build;
 mod cells;
+mod crossings;
 mod edit;
 mod events;
 mod layout;
@@ -67,6 +68,8 @@ struct Sector<'m, M: Model<D>, const D: usize> {
     first: Ticket,
     /// No pending event is earlier. It goes back with a straggler or an undo.
     clock: Key,
+    /// Nothing before this time will be undone, or come late.
+    settled: f64,
     tally: M::Tally,
     /// Only if something is measured that needs it.
     logbook: Option<Box<Logbook>>,

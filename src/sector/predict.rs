@@ -70,16 +70,15 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
         }
         self.effort.pair_tests += (neighbours.len() - PADDING) as u64;
 
-        let mut own_time = f64::INFINITY;
-        if record.spot.zone.is_own() {
-            let (time, face) = self.region.map.grid.exit(&flight, &record.place);
-            let time = if touches || self.model.follows_points() { time } else { f64::INFINITY };
-            (own_time, record.next) = (time, Next::Crossing(face));
-            let body = Body { flight, state: &record.state, id: record.id, depth: record.depth };
-            let solo = self.model.next_solo(body, [floor.time(), time]);
-            if let Some(solo) = solo.filter(|solo| solo.time() <= time) {
-                (own_time, record.next) = (solo.time(), Next::Solo);
-            }
+        let (time, face) = self.region.map.grid.exit(&flight, &record.place);
+        let mut own_time =
+            if touches || self.model.follows_points() { time } else { f64::INFINITY };
+        record.next = Next::Crossing(face);
+        let body = Body { flight, state: &record.state, id: record.id, depth: record.depth };
+        let solo = self.model.next_solo(body, [floor.time(), own_time]);
+        if let Some(solo) = solo.filter(|solo| solo.time() <= own_time && record.spot.zone.is_own())
+        {
+            (own_time, record.next) = (solo.time(), Next::Solo);
         }
         let grace = GRACE * self.queue.time_per_item();
         let sieve = |span| self.tests.sieve(&self.roster.sketches, neighbours, span);

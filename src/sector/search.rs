@@ -61,11 +61,13 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
         let zone = self.roster.record(slot).spot.zone;
         self.effort.pair_tests += tested;
         let mut next = Next::Meeting(Shift(prospect.key.detail() as u8));
-        if zone.is_own() {
+        if zone.is_own()
+            || (zone == Zone::Halo && self.region.follows_halo() && !self.is_wide(slot))
+        {
             let (crossing, face) = self.crossing(slot, floor);
             let span = [floor.time(), crossing.time()];
-            let solo = self.model.next_solo(self.roster.body(slot), span);
-            let solo = solo.filter(|&solo| floor <= solo).unwrap_or(Key::NEVER);
+            let solo = zone.is_own().then(|| self.model.next_solo(self.roster.body(slot), span));
+            let solo = solo.flatten().filter(|&solo| floor <= solo).unwrap_or(Key::NEVER);
             for (key, kind) in [(solo, Next::Solo), (crossing, Next::Crossing(face))] {
                 if key < prospect.key {
                     (prospect.key, next) = (key, kind);
@@ -99,7 +101,7 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
         First { slot, floor, prospect, partner: slot, tested: 0 }
     }
 
-    /// When one of the sector's own bodies leaves its cell or renews its lease. That cannot be
+    /// When a body leaves its cell or renews its lease. That cannot be
     /// dropped, so if it is overdue it comes right after the floor.
     #[inline(always)]
     fn crossing(&self, slot: Slot, floor: Key) -> (Key, Face) {

@@ -192,17 +192,20 @@ impl<'a, M: Model<D>, H: PartialEq + Debug + Send, const D: usize> Run<'a, M, H,
             let before = events[random.random_range(0..events.len())].0;
             let count = random.random_bool(0.5).then(|| random.random_range(1..200));
             log.pause_after = random.random_range(1..2 * events.len());
+            log.last_report = log.reports + random.random_range(1..40);
             let heard = log.events.len();
             let pause = world.run(Goal { before, count }, &mut log).unwrap();
             let meetings =
                 log.events[heard..].iter().filter_map(|event| Meeting::of(event.0)).count() as u64;
             assert!(pause.counted == meetings && meetings <= count.unwrap_or(u64::MAX));
             assert_eq!(log.events.len(), events.partition_point(|event| event.0 < pause.at));
+            assert!(pause.at <= Key::end_of(pause.at.time()), "a pause amid crossings");
+            assert_eq!(world.bodies().count(), self.bodies.len(), "{what} with {division:?}");
             if random.random_bool(0.3) {
                 world.rebuild(pause.at);
             }
         }
-        log.pause_after = 0;
+        (log.pause_after, log.last_report) = (0, 0);
         let before = events.last().map_or(Key::end_of(1.0), |last| last.0.successor());
         world.run(Goal { before, count: None }, &mut log).unwrap();
 
@@ -221,7 +224,8 @@ impl<'a, M: Model<D>, H: PartialEq + Debug + Send, const D: usize> Run<'a, M, H,
         // Among many bodies, any regions but small ones of balls would take too long to search.
         let is_quick = M::BALLS && division.layout.kind == Kind::Dynamic;
         division.layout.by_sectors &= is_quick || self.bodies.len() < 100;
-        let log = Log { events: Vec::new(), hear: self.hear, pause_after: 0, reports: 0 };
+        let log =
+            Log { events: Vec::new(), hear: self.hear, pause_after: 0, reports: 0, last_report: 0 };
         (World::new(self.model, self.space, self.bodies.to_vec(), division), log)
     }
 }
@@ -239,6 +243,8 @@ struct Log<R, H> {
     hear: fn(&R) -> H,
     pause_after: usize,
     reports: u64,
+    /// The report of progress at which it asks for a pause.
+    last_report: u64,
 }
 
 impl<R, H: Send> Observer<R> for Log<R, H> {
@@ -258,6 +264,10 @@ impl<R, H: Send> Observer<R> for Log<R, H> {
     fn advance(&mut self, _: f64, _: u64) -> ControlFlow<()> {
         self.reports += 1;
         assert!(self.reports < 200_000, "the run is getting nowhere");
-        ControlFlow::Continue(())
+        if self.reports == self.last_report {
+            ControlFlow::Break(())
+        } else {
+            ControlFlow::Continue(())
+        }
     }
 }

@@ -1,11 +1,11 @@
-//! What each kind of event writes, and who is told.
+//! What a model's events write, and who is told.
 
 use super::region::{Spot, Zone};
 use super::roster::{Placed, Record, Saved, Slot};
 use super::search::Around;
 use super::{Body, Model, Sector};
-use crate::kernel::{Effects, Key, Outcome, ProcessId};
-use crate::space::{Face, Place};
+use crate::kernel::{Effects, Key, Outcome, Process, ProcessId};
+use crate::space::Place;
 
 impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
     /// The first slot is that whose ticket this was.
@@ -16,6 +16,7 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
         slots: [Slot; 2],
         effects: &mut impl Effects<Self>,
     ) -> Outcome<M::Report> {
+        effects.touch(|| self.next_sites());
         let holder = slots[0];
         let in_order = self.roster.record(slots[0]).id < self.roster.record(slots[1]).id;
         let slots = std::hint::select_unpredictable(in_order, slots, [slots[1], slots[0]]);
@@ -58,54 +59,11 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
         slot: Slot,
         effects: &mut impl Effects<Self>,
     ) -> Outcome<M::Report> {
+        effects.touch(|| self.next_sites());
         let (outcome, body) = self.model.solo(key, self.roster.body(slot), &Around(self, slot));
         self.write(key, slot, body, effects);
         self.follow_up(slot, self.clock);
         outcome
-    }
-
-    #[inline(always)]
-    pub(super) fn cross(
-        &mut self,
-        key: Key,
-        slot: Slot,
-        face: Face,
-        effects: &mut impl Effects<Self>,
-    ) {
-        self.effort.crossings += 1;
-        effects.save(|| self.roster.saved(slot, None));
-        let &Record { spot: from, ref place, .. } = self.roster.record(slot);
-        if let Some((hop, to)) = self.region.hop(place, from, face) {
-            let (record, axis) = (&mut self.roster.records[slot as usize], face.axis().min(D - 1));
-            (record.spot, record.place.cell[axis]) = (to, hop.layer);
-            record.place.wind[axis] = record.place.wind[axis].wrapping_add(hop.laps.into());
-            self.region.copies(from, |index| self.cells.remove(index, slot));
-            self.region.copies(to, |index| self.cells.insert(index, slot));
-            return self.predict_after_crossing(slot, face, self.clock);
-        }
-        let place = self.region.map.beyond(|| self.roster.body(slot).flight, place, face);
-        let to = self.region.find(place.cell);
-        self.relocate(slot, place, to, key);
-        if from.zone.max(to.zone) != Zone::Interior {
-            self.mirror(key, slot, [from, to], effects);
-        }
-        if to.zone.is_own() {
-            self.predict_after_crossing(slot, face, self.clock);
-        } else {
-            // Its pairs may have changed owner.
-            self.roster.records[slot as usize].written = self.roster.tick;
-            self.predict(slot, self.clock);
-        }
-    }
-
-    /// Gives a wide body its next lease.
-    #[inline(never)]
-    pub(super) fn renew(&mut self, key: Key, slot: Slot, effects: &mut impl Effects<Self>) {
-        self.effort.crossings += 1;
-        effects.save(|| self.roster.saved(slot, None));
-        self.lease_at(slot, key.time());
-        self.mirror(key, slot, [self.roster.record(slot).spot; 2], effects);
-        self.follow_up(slot, self.clock);
     }
 
     /// Predicts what follows from a write to a body.
@@ -165,7 +123,7 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
             self.relist(slot);
         }
         if spot.zone != Zone::Interior {
-            self.mirror(key, slot, [spot; 2], effects);
+            self.mirror(key, slot, spot, effects);
         }
     }
 
@@ -177,34 +135,30 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
         self.roster.rewrite(slot, body, wind)
     }
 
-    /// Sends a body to the other sectors that see the cell that it came from, or the one it is in.
+    /// Sends a body to the other sectors that see a spot, or to all if it is wide.
     #[inline(never)]
-    fn mirror(
+    pub(super) fn mirror(
         &self,
         key: Key,
         slot: Slot,
-        [from, to]: [Spot; 2],
+        spot: Spot,
         effects: &mut impl Effects<Self>,
     ) {
-        let mut send = |sector| {
+        let send = |sector| {
             if sector != self.region.id {
                 effects.send(self, sector, key, self.roster.placed(slot));
             }
         };
         if self.is_wide(slot) {
-            return (0..self.region.map.sectors() as ProcessId).for_each(send);
-        }
-        let new = self.region.viewers(to);
-        new.iter().copied().for_each(&mut send);
-        if from.side != to.side {
-            let old = self.region.viewers(from).iter().copied();
-            old.filter(|sector| !new.contains(sector)).for_each(send);
+            (0..self.region.map.sectors() as ProcessId).for_each(send);
+        } else {
+            self.region.viewers(spot).iter().copied().for_each(send);
         }
     }
 
     /// Moves a body to another cell.
     #[inline(always)]
-    fn relocate(&mut self, slot: Slot, place: Place<D>, spot: Spot, key: Key) {
+    pub(super) fn relocate(&mut self, slot: Slot, place: Place<D>, spot: Spot, key: Key) {
         let record = &mut self.roster.records[slot as usize];
         let (left, zone) = (record.spot.zone, spot.zone);
         if left != Zone::Unseen && (M::BALLS || !record.spot.is_wide()) {

@@ -62,6 +62,8 @@ pub(super) struct History<P: Process> {
     /// Those of live entries. Kept apart, they leave an entry plain data, which is quicker to write.
     faults: Vec<(Serial, Fault)>,
     chains: Box<[Chain; CHAINS]>,
+    /// The sites that the running event has touched, and where its effects begin.
+    running: Option<([Site; 2], Mark)>,
     /// No live entry is later than this.
     pub high_water: Key,
 }
@@ -79,6 +81,7 @@ impl<P: Process> History<P> {
             sent: Log::new(),
             faults: Vec::new(),
             chains: Box::new([Chain { head: Serial::MAX, latest: 0 }; CHAINS]),
+            running: None,
             high_water: Key::FIRST,
         }
     }
@@ -93,13 +96,6 @@ impl<P: Process> History<P> {
         self.entries.at(index)
     }
 
-    /// Take this before running an event at these sites, to `record` it with.
-    #[inline(always)]
-    pub fn begin(&self, sites: [Site; 2]) -> Mark {
-        sites.into_iter().for_each(|site| prefetch(&*self.chains, chain_of(site)));
-        self.mark()
-    }
-
     #[inline(always)]
     fn mark(&self) -> Mark {
         Mark { saved: self.saved.back(), sent: self.sent.back() }
@@ -109,10 +105,11 @@ impl<P: Process> History<P> {
     pub fn record(
         &mut self,
         key: Key,
-        sites: [Site; 2],
-        mark: Mark,
         (outcome, letter): (Outcome<P::Report>, Option<Pigeonhole>),
     ) {
+        let Some((sites, mark)) = self.running.take() else {
+            return debug_assert!(matches!(outcome, Outcome::Silent));
+        };
         let earlier = [self.chains[chain_of(sites[0])].head, self.chains[chain_of(sites[1])].head];
         for site in sites {
             let chain = &mut self.chains[chain_of(site)];
@@ -253,6 +250,13 @@ impl<P: Process> History<P> {
 }
 
 impl<P: Process> Journal<P> for History<P> {
+    #[inline(always)]
+    fn touch(&mut self, sites: impl FnOnce() -> [Site; 2]) {
+        let sites = sites();
+        sites.into_iter().for_each(|site| prefetch(&*self.chains, chain_of(site)));
+        self.running = Some((sites, self.mark()));
+    }
+
     #[inline(always)]
     fn save(&mut self, saved: impl FnOnce() -> P::Saved) {
         self.saved.push(saved);

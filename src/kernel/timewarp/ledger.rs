@@ -147,12 +147,13 @@ impl<'a, R> Ledger<'a, R> {
         let gvt = round.low.max(last.gvt).min(stop);
         if gvt < stop {
             let asked = self.observer.advance(gvt.time(), self.counted).is_break();
+            let soonest = gvt.fit_for_a_pause();
             if asked {
-                stop = gvt;
+                stop = stop.min(soonest);
             } else if round.wants_pause && gvt > last.gvt && !self.has_called_pause {
                 // A process can wait for its pause, and one that lies ahead of all undoes nothing.
                 let ahead = gvt.time() + NOTICE * (gvt.time() - last.gvt.time());
-                (stop, self.has_called_pause) = (stop.min(gvt.max(Key::start_of(ahead))), true);
+                (stop, self.has_called_pause) = (stop.min(soonest.max(Key::start_of(ahead))), true);
             }
         }
         // Every worker knew this stop and has accounted for all before it, and no mail is left.

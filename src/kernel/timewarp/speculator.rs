@@ -62,14 +62,14 @@ impl<P: Process> Speculator<P> {
                     return (ran + 1, key);
                 }
             }
-            let sites = self.station.sites(source);
             // An undo changes what is pending, and its anti-messages should not wait.
-            if key < self.history.high_water && self.make_way(key, sites, outbox) {
+            if key < self.history.high_water
+                && self.make_way(key, self.station.sites(source), outbox)
+            {
                 return (ran + 1, key);
             }
-            let mark = self.history.begin(sites);
             let result = self.station.run(next, &mut self.history, outbox);
-            self.history.record(key, sites, mark, result);
+            self.history.record(key, result);
             ran += 1;
         }
     }

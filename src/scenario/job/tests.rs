@@ -96,7 +96,7 @@ fn agree(text: &str, overrides: &[&str], jobs: &[(usize, &[&str])]) -> Vec<Engin
 
 #[test]
 fn ranks_roll_each_other_back_and_write_what_one_process_does() {
-    let small = [FILMED, &["group.0.count=1500", "group.1.count=500", "run.until=2"]].concat();
+    let small = [FILMED, &["group.0.count=1500", "group.1.count=500", "run.until=6"]].concat();
     for (text, overrides) in [(FLUID, FILMED), (SENSING, &small), (PHOLD, LOGGED)] {
         let jobs = [(2, &["run.threads=1"][..]), (3, &["run.threads=2"])];
         let engines = agree(text, overrides, &jobs);

@@ -189,6 +189,13 @@ impl<const D: usize> Region<D> {
         }
     }
 
+    /// Whether it works out the crossings of the bodies in its halo. Where cells are regions it is told of
+    /// them, since their times depend on when they are predicted.
+    #[inline(always)]
+    pub fn follows_halo(&self) -> bool {
+        self.map.atlas.is_none()
+    }
+
     /// The sectors that see a cell of the sector's own, or one that adjoins it.
     #[inline(always)]
     pub fn viewers(&self, spot: Spot) -> &[ProcessId] {

@@ -171,7 +171,8 @@ impl<'m, M: Model<D>, const D: usize> World<'m, M, D> {
             || self.map().grid.has_lost_its_stream(|| self.some_flights());
         let is_worn_out = self.ranks.pool(self.each_sector().any(Sector::is_worn_out));
         // A new map has bodies on its edges cross again, so two at one instant could go on for ever.
-        if (is_stale && at.time() > self.built_at) || is_worn_out.contains(&true) {
+        // A pause that comes of those crossings is one step of the clock later.
+        if (is_stale && at.time() > self.built_at.next_up()) || is_worn_out.contains(&true) {
             self.rebuild(at);
         } else {
             self.renew_allowances();

@@ -124,6 +124,7 @@ impl<const D: usize> Grid<D> {
         }
         // Bodies on either side of it must still be out of each other's reach.
         let (leeway, count) = ((thickness - self.least) / 2.0, limits.len());
+        self.overlap[axis] = self.overlap[axis].min(2.0 * leeway);
         for edge in [first, first + 1] {
             let below = (edge + count - 1) % count;
             limits[below][1] = limits[below][1].min(edges[below + 1] + leeway);
@@ -184,6 +185,7 @@ impl<const D: usize> Grid<D> {
             space: *space,
             edges,
             limits,
+            overlap: leeway.map(|leeway| 2.0 * leeway),
             strides,
             least,
             inland,

@@ -27,6 +27,8 @@ pub(crate) struct Grid<const D: usize> {
     /// For each layer, where a body leaves it. That is beyond the edges by half of what the cells
     /// have to spare, so that a body that is knocked to and fro at an edge does not cross each time.
     limits: [Vec<[f64; 2]>; D],
+    /// Along each axis, the least by which neighbouring layers' limits overlap.
+    overlap: [f64; D],
     /// What a layer adds to a cell's number.
     strides: [u32; D],
     /// No cell may be narrower, its neighbours' leeway aside.
@@ -213,6 +215,14 @@ impl<const D: usize> Grid<D> {
                 .min(wait.to_bits() & !(SIGN | FACE_BITS) | u64::from(Face::new(axis, upper).0));
         }
         (flight.departure + f64::from_bits(soonest & !FACE_BITS), Face((soonest & FACE_BITS) as u8))
+    }
+
+    /// Whether a flight that leaves its cell by a face has been within the next one's limits for `span`.
+    #[inline(always)]
+    pub fn has_been_beyond(&self, flight: &Flight<D>, face: Face, span: f64) -> bool {
+        let axis = face.axis().min(D - 1);
+        let flight = self.drift.as_ref().map_or(*flight, |drift| drift.relative(flight));
+        flight.velocity[axis].abs() * span < self.overlap[axis]
     }
 
     /// The place beyond a face.
