@@ -26,7 +26,7 @@ pub(super) struct Backlog {
     pub deadline: f64,
     /// The latest time that the sector had reached before a message or an undo. The grace of what
     /// those predict runs from there, or it would be over at once.
-    front: f64,
+    pub front: f64,
     /// In the order of the pair tests' shortlist.
     pub predictions: Vec<Prediction>,
 }

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::backlog::Backlog;
 use super::cells::Cells;
+use super::early::Early;
 use super::map::Map;
 use super::region::{Region, Spot};
 use super::roster::{Placed, Roster, Ticket};
@@ -19,6 +20,8 @@ use crate::space::{PairTests, Sketcher, Space, Vector};
 
 /// Bodies that one task deals out to sectors.
 const DEAL: usize = 1 << 14;
+/// Bodies that a sector looks at to tell how fast nearly all of its own are.
+const SAMPLE: usize = 64;
 
 /// This rank's `own` sectors, from the bodies that they see, which are paused `at` a key.
 pub(super) fn build<'m, M: Model<D>, const D: usize>(
@@ -107,6 +110,8 @@ impl<'m, M: Model<D>, const D: usize> Sector<'m, M, D> {
             giants.filter(|&slot| sizes.is_giant(roster.body(slot).flight.radius)).collect();
         let template = Template::new(&region.map.grid, sizes.wide);
         let population = roster.lines.len();
+        let sample = roster.slots().step_by(population / SAMPLE + 1);
+        let early = Early::new(&region.map.grid, sample.map(|slot| roster.body(slot).flight));
         let (queue, first) = (EventQueue::with_capacity(3 * population), Ticket::default());
         let (tally, effort) = (model.new_tally(), Effort::default());
         let mut sector = Self {
@@ -121,6 +126,7 @@ impl<'m, M: Model<D>, const D: usize> Sector<'m, M, D> {
             agendas: Default::default(),
             tests,
             backlog: Backlog::new(),
+            early,
             queue,
             first,
             clock: at,

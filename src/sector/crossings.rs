@@ -8,7 +8,7 @@
 //! it is not saved, and never undone. The body's earlier writes are then still at or next to its cell,
 //! where a cone is looked for.
 
-use super::region::{Spot, Zone};
+use super::region::{Hop, Spot, Zone};
 use super::roster::{Record, Slot};
 use super::{Model, Sector};
 use crate::kernel::{Effects, Key, Process};
@@ -29,12 +29,7 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
             if !self.may_stand(key, slot, face) {
                 self.save_place(slot, effects);
             }
-            let (record, axis) = (&mut self.roster.records[slot as usize], face.axis().min(D - 1));
-            (record.spot, record.place.cell[axis]) = (to, hop.layer);
-            record.place.wind[axis] = record.place.wind[axis].wrapping_add(hop.laps.into());
-            self.region.copies(from, |index| self.cells.remove(index, slot));
-            self.region.copies(to, |index| self.cells.insert(index, slot));
-            return self.predict_after_crossing(slot, face, self.clock);
+            return self.hop(slot, face, hop, to);
         }
         let place = self.region.map.beyond(|| self.roster.body(slot).flight, place, face);
         let to = self.region.find(place.cell);
@@ -57,6 +52,18 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
         }
     }
 
+    /// Moves a body from one interior cell to the next, and predicts it.
+    #[inline(always)]
+    pub(super) fn hop(&mut self, slot: Slot, face: Face, hop: Hop, to: Spot) {
+        let (record, axis) = (&mut self.roster.records[slot as usize], face.axis().min(D - 1));
+        let from = std::mem::replace(&mut record.spot, to);
+        record.place.cell[axis] = hop.layer;
+        record.place.wind[axis] = record.place.wind[axis].wrapping_add(hop.laps.into());
+        self.region.copies(from, |index| self.cells.remove(index, slot));
+        self.region.copies(to, |index| self.cells.insert(index, slot));
+        self.predict_after_crossing(slot, face, self.clock);
+    }
+
     /// Gives a wide body its next lease.
     #[inline(never)]
     pub(super) fn renew(&mut self, key: Key, slot: Slot, effects: &mut impl Effects<Self>) {
@@ -70,7 +77,7 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
     /// Whether a crossing stands, if the same sectors see both cells. Only balls' do, since they read no
     /// third party; and none in a chain at one instant, which may end in a fault.
     #[inline(always)]
-    fn may_stand(&self, key: Key, slot: Slot, face: Face) -> bool {
+    pub(super) fn may_stand(&self, key: Key, slot: Slot, face: Face) -> bool {
         let (flight, unsettled) = (self.roster.body(slot).flight, key.time() - self.settled);
         M::BALLS
             && key.depth() == 0

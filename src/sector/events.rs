@@ -22,6 +22,9 @@ impl<M: Model<D>, const D: usize> Process for Sector<'_, M, D> {
         if rival < self.clock {
             return Key::NEVER;
         }
+        if M::BALLS && self.early.notice > 0.0 {
+            self.cross_early();
+        }
         loop {
             let (model, roster) = (self.model, &self.roster);
             let first = self.queue.first(
@@ -118,6 +121,7 @@ impl<M: Model<D>, const D: usize> Process for Sector<'_, M, D> {
 
     #[inline(always)]
     fn commit(&mut self, key: Key, report: &M::Report) {
+        self.settled = key.time();
         self.model.tally(&mut self.tally, key, report);
     }
 

@@ -6,7 +6,7 @@
 
 use super::map::Owners;
 use super::region::Search;
-use super::roster::{Next, Placed, Record, Slot};
+use super::roster::{Next, Placed, Record, Roster, Slot, Ticket};
 use super::{Model, Sector};
 use crate::kernel::memory::{prefetch, prefetch_whole};
 use crate::space::{Face, PADDING, Place};
@@ -19,6 +19,8 @@ const LARGE: usize = 150_000;
 /// How many events ahead each link is asked for: bodies; partners and the bodies' cells; partners'
 /// cells; sketches.
 const AHEAD: [usize; 4] = [11, 8, 4, 1];
+/// The first three of those for fewer balls, whose misses are shorter.
+const ROUGHLY_AHEAD: [usize; 3] = [6, 4, 2];
 
 impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
     #[inline(always)]
@@ -28,6 +30,41 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
             return;
         }
         if M::BALLS && bodies <= LARGE { self.prefetch_roughly() } else { self.prefetch_events() }
+    }
+
+    /// Starts to load what the crossings that follow one in a batch will need.
+    #[inline(always)]
+    pub(super) fn prefetch_crossings(&mut self, batch: &[(f64, Ticket)], index: usize) {
+        let (roster, bodies) = (&self.roster, self.roster.lines.len());
+        if bodies <= SMALL {
+            return;
+        }
+        // The first asks for all that it leads.
+        let ahead = |link: usize| {
+            let lead = AHEAD[link];
+            batch.iter().take(index + lead + 1).skip(if index == 0 { 0 } else { index + lead })
+        };
+        ahead(0).for_each(|(_, ticket)| self.prefetch_body(ticket.slot));
+        for (_, ticket) in ahead(1) {
+            if let &Record { partner, ref place, spot, next: Next::Crossing(face), .. } =
+                roster.record(ticket.slot)
+            {
+                prefetch(&roster.records, partner as usize);
+                prefetch(&roster.sketches, ticket.slot as usize);
+                self.cells.prefetch_crossing(spot.index as usize, face);
+                self.prefetch_owner(place, face);
+            }
+        }
+        if let Some((_, ticket)) = batch.get(index + 2).filter(|_| bodies > LARGE)
+            && let &Record { partner, ref place, spot, next: Next::Crossing(face), .. } =
+                roster.record(ticket.slot)
+            && let Some((_, to)) = self.region.hop(place, spot, face)
+        {
+            prefetch_neighbours::<M, D>(
+                roster,
+                self.cells.gather_ahead(to.index as usize, face, partner, ticket.slot),
+            );
+        }
     }
 
     /// Starts to load the flights that the backlog's exact tests will read.
@@ -57,24 +94,19 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
         }
     }
 
-    /// Bodies, partners and the cells about where each event is. While misses are few, telling crossings
-    /// from meetings would cost more in wrong guesses than it saved.
+    /// As if every event were a meeting. While misses are few, telling the crossings would cost more in
+    /// wrong guesses than it saved.
     #[inline(never)]
     fn prefetch_roughly(&self) {
-        let (Some(far), Some(near)) = (self.queue.ahead(AHEAD[0]), self.queue.ahead(AHEAD[1]))
+        let [Some(far), Some(near), Some(next)] = ROUGHLY_AHEAD.map(|it| self.queue.ahead(it))
         else {
             return;
         };
-        let &Record { partner, ref place, spot, next, .. } = self.roster.record(near.slot);
+        let record = |slot| self.roster.record(slot);
         self.prefetch_body(far.slot);
-        self.prefetch_body(partner);
-        let (crosses, face) = match next {
-            Next::Crossing(face) => (true, face),
-            _ => (false, Face(0)),
-        };
-        let (here, there) = (spot.index as usize, self.cells.beyond(spot.index as usize, face));
-        self.cells.prefetch_around(std::hint::select_unpredictable(crosses, there, here));
-        self.prefetch_owner(place, face);
+        self.prefetch_body(record(near.slot).partner);
+        self.cells.prefetch_around(record(near.slot).spot.index as usize);
+        self.cells.prefetch_around(record(record(next.slot).partner).spot.index as usize);
     }
 
     /// Starts to load whose the cell beyond a face is.
@@ -118,12 +150,7 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
         }) else {
             return;
         };
-        let sketches = |slots: &[Slot]| {
-            slots[..slots.len() - PADDING].iter().for_each(|&slot| match M::BALLS {
-                true => prefetch(&roster.sketches, slot as usize),
-                false => prefetch(&roster.lines, slot as usize),
-            });
-        };
+        let sketches = |slots: &[Slot]| prefetch_neighbours::<M, D>(roster, slots);
         if let Next::Crossing(face) = record.next {
             let to = self.region.find(self.region.map.grid.beyond(&record.place, face).cell);
             if to.zone.is_own() {
@@ -137,4 +164,13 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
             sketches(self.cells.gather_around(partner.index as usize, 0));
         }
     }
+}
+
+/// Starts to load what is first read of each body in a gathered list.
+#[inline(always)]
+fn prefetch_neighbours<M: Model<D>, const D: usize>(roster: &Roster<M::State, D>, slots: &[Slot]) {
+    slots[..slots.len() - PADDING].iter().for_each(|&slot| match M::BALLS {
+        true => prefetch(&roster.sketches, slot as usize),
+        false => prefetch(&roster.lines, slot as usize),
+    });
 }

@@ -14,6 +14,7 @@ mod backlog;
 mod build;
 mod cells;
 mod crossings;
+mod early;
 mod edit;
 mod events;
 mod layout;
@@ -46,6 +47,7 @@ use crate::measure::Logbook;
 use crate::space::PairTests;
 use backlog::Backlog;
 use cells::Cells;
+use early::Early;
 use region::Region;
 use roster::{Roster, Slot, Ticket};
 use template::Template;
@@ -62,6 +64,7 @@ struct Sector<'m, M: Model<D>, const D: usize> {
     agendas: FxHashMap<Slot, agenda::Agenda>,
     tests: PairTests<D>,
     backlog: Backlog,
+    early: Early,
 
     queue: EventQueue<Ticket>,
     /// The ticket of the event that `next_key` last gave.
@@ -86,6 +89,8 @@ pub(crate) struct Effort {
     pub predictions: u64,
     pub pair_tests: u64,
     pub crossings: u64,
+    /// Those of them that were no events of the kernel's.
+    pub early_crossings: u64,
     /// Tickets put into the queue, or taken from its front.
     pub queue_operations: u64,
     /// Tickets passed in a linear list.
@@ -101,6 +106,7 @@ impl Effort {
             predictions: combine(self.predictions, other.predictions),
             pair_tests: combine(self.pair_tests, other.pair_tests),
             crossings: combine(self.crossings, other.crossings),
+            early_crossings: combine(self.early_crossings, other.early_crossings),
             queue_operations: combine(self.queue_operations, other.queue_operations),
             list_steps: combine(self.list_steps, other.list_steps),
             invalidated: combine(self.invalidated, other.invalidated),

@@ -143,10 +143,26 @@ impl<T: Copy + Default> Calendar<T> {
 
     #[inline(always)]
     pub fn first(&mut self, alive: impl Fn(T) -> bool) -> Option<Item<T>> {
-        if self.due.len() - self.next < self.view && self.filed > 0 {
-            self.turn_pages(alive);
-        }
+        self.keep_in_view(0, |day| {
+            // Without a branch, the cache misses of a whole day overlap.
+            let mut kept = 0;
+            for index in 0..day.len() {
+                let item = day[index];
+                day[kept] = item;
+                kept += usize::from(alive(item.1));
+            }
+            kept
+        });
         self.due.get(self.next).copied()
+    }
+
+    /// Sorts days until it has `more` items in view than it must. Of each day it keeps as many as `sift`
+    /// says, from the front.
+    #[inline(always)]
+    pub fn keep_in_view(&mut self, more: usize, sift: impl FnMut(&mut [Item<T>]) -> usize) {
+        if self.lacks(more) {
+            self.turn_pages(more, sift);
+        }
     }
 
     #[inline(always)]
@@ -170,9 +186,14 @@ impl<T: Copy + Default> Calendar<T> {
         days.into_iter().for_each(|end| self.file_again(end));
     }
 
+    #[inline(always)]
+    fn lacks(&self, more: usize) -> bool {
+        self.due.len() - self.next < self.view + more && self.filed > 0
+    }
+
     #[inline(never)]
-    fn turn_pages(&mut self, alive: impl Fn(T) -> bool) {
-        while self.due.len() - self.next < self.view && self.filed > 0 {
+    fn turn_pages(&mut self, more: usize, mut sift: impl FnMut(&mut [Item<T>]) -> usize) {
+        while self.lacks(more) {
             if self.tomorrow == self.lists.ends.len() - 1 {
                 if self.next < self.due.len() {
                     return;
@@ -186,13 +207,7 @@ impl<T: Copy + Default> Calendar<T> {
                 end = self.lists.release(end, &mut self.unsorted);
             }
             self.filed -= self.unsorted.len();
-            // Without a branch, the cache misses of a whole day overlap.
-            let mut kept = 0;
-            for index in 0..self.unsorted.len() {
-                let item = self.unsorted[index];
-                self.unsorted[kept] = item;
-                kept += usize::from(alive(item.1));
-            }
+            let kept = sift(&mut self.unsorted);
             self.unsorted.truncate(kept);
             if self.view > 1 && self.tomorrow + 1 < self.lists.ends.len() {
                 self.lists.prefetch(self.tomorrow);

@@ -102,6 +102,14 @@ impl<T: Copy + Ord + Default> EventQueue<T> {
         }
     }
 
+    /// Shows `sift` most items, in batches and in no order, shortly before `first` could give them. It
+    /// moves those that are to stay to the front, and says how many.
+    #[inline(always)]
+    pub fn preview(&mut self, sift: impl FnMut(&mut [(f64, T)]) -> usize) {
+        // `first` may pass a few dead items, and would then sort the next day unseen.
+        self.calendar.keep_in_view(3, sift);
+    }
+
     /// Removes the item that `first` has just given.
     #[inline(always)]
     pub fn pop(&mut self) {

@@ -191,6 +191,7 @@ impl Plan {
         let engine = self.engine_after(&totals.counts, seconds);
         Engine {
             sectors: totals.census.regions.unwrap_or(engine.sectors),
+            events_executed: engine.events_executed + totals.effort.early_crossings,
             pair_tests: totals.effort.pair_tests,
             crossings: totals.effort.crossings,
             splits: totals.changes.splits,

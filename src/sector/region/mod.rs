@@ -13,7 +13,8 @@ mod spot;
 use std::array::from_fn;
 use std::sync::Arc;
 
-use extent::{Extent, Hop, Layer, SIDES};
+pub(super) use extent::Hop;
+use extent::{Extent, Layer, SIDES};
 pub(super) use spot::{Spot, Zone};
 
 use super::map::{Map, Owners};

@@ -113,6 +113,11 @@ impl<const D: usize> Grid<D> {
         (0..D).all(|axis| !self.is_periodic(axis) || diagonal < NEAREST * self.space.size[axis])
     }
 
+    /// Whether cells are well over the least width.
+    pub fn is_dilute(&self) -> bool {
+        self.overlap.iter().any(|&overlap| overlap > self.least / 4.0)
+    }
+
     /// The furthest apart along an axis that bodies in adjacent cells can be.
     pub fn widest(&self, axis: usize) -> f64 {
         let (side, limits) = (self.space.size[axis], &self.limits[axis]);
@@ -200,7 +205,7 @@ impl<const D: usize> Grid<D> {
         // The face rides in the last bits of the wait, so that one minimum finds both.
         const FACE_BITS: u64 = 7;
         const SIGN: u64 = 1 << 63;
-        let flight = self.drift.as_ref().map_or(*flight, |drift| drift.relative(flight));
+        let flight = self.relative(flight);
         let mut soonest = f64::INFINITY.to_bits();
         for axis in 0..D {
             let speed = flight.velocity[axis];
@@ -221,8 +226,23 @@ impl<const D: usize> Grid<D> {
     #[inline(always)]
     pub fn has_been_beyond(&self, flight: &Flight<D>, face: Face, span: f64) -> bool {
         let axis = face.axis().min(D - 1);
-        let flight = self.drift.as_ref().map_or(*flight, |drift| drift.relative(flight));
-        flight.velocity[axis].abs() * span < self.overlap[axis]
+        self.relative(flight).velocity[axis].abs() * span < self.overlap[axis]
+    }
+
+    /// About how long the fastest of some flights stays within two cells' limits, or 0 if all are at rest.
+    pub fn time_in_overlap(&self, flights: impl Iterator<Item = Flight<D>>) -> f64 {
+        let fastest = flights.map(|it| self.relative(&it).velocity.norm()).fold(0.0, f64::max);
+        if fastest > 0.0 {
+            self.overlap.into_iter().fold(f64::MAX, f64::min) / fastest
+        } else {
+            0.0
+        }
+    }
+
+    /// A flight as the grid sees it.
+    #[inline(always)]
+    fn relative(&self, flight: &Flight<D>) -> Flight<D> {
+        self.drift.as_ref().map_or(*flight, |drift| drift.relative(flight))
     }
 
     /// The place beyond a face.
