@@ -60,8 +60,8 @@ pub(super) struct Placed<S, const D: usize> {
 
 /// What a write replaced. The spot does not follow from the place: before its first message a body
 /// is unseen, wherever it is.
-// In this order, a crossing writes one cache line.
-#[repr(C, align(64))]
+// A sphere's then takes two cache lines, and not three.
+#[repr(align(64))]
 pub(super) struct Saved<S, const D: usize> {
     pub slot: Slot,
     pub spot: Spot,

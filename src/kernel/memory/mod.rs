@@ -8,4 +8,4 @@ mod pages;
 mod prefetch;
 
 pub(crate) use array::HugeVec;
-pub(crate) use prefetch::{claim, prefetch, prefetch_all, prefetch_whole};
+pub(crate) use prefetch::{prefetch, prefetch_all, prefetch_whole};

@@ -6,7 +6,7 @@ use std::sync::PoisonError;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::lock::lock;
-use crate::kernel::memory::{claim, prefetch_all};
+use crate::kernel::memory::prefetch_all;
 use crate::sync::{AtomicBool, Condvar, Mutex};
 
 pub(super) struct Mailbox<T> {
@@ -34,7 +34,6 @@ impl<T> Mailbox<T> {
 
     /// Empties `bag` into it, and wakes its owner.
     pub fn post(&self, bag: &mut Vec<T>) {
-        let count = bag.len();
         let mut contents = lock(&self.contents);
         if contents.mail.is_empty() {
             std::mem::swap(&mut contents.mail, bag);
@@ -47,9 +46,6 @@ impl<T> Mailbox<T> {
         if asleep {
             self.bell.notify_one();
         }
-        // The empty bag was last in another core's cache.
-        let room = bag.spare_capacity_mut();
-        claim(&room[..room.len().min(2 * count)]);
     }
 
     /// Fills the empty `bag` with what has come.
