@@ -15,7 +15,8 @@ use crate::space::Instructions;
 pub(super) enum Load {
     Disks(usize),
     Spheres(usize),
-    Processes(usize),
+    /// With the share of events whose process is drawn at random.
+    Processes(usize, f64),
 }
 
 impl Load {
@@ -23,14 +24,15 @@ impl Load {
         if D == 2 { Self::Disks(count) } else { Self::Spheres(count) }
     }
 
-    /// The most threads that each gain more than they cost. The shares are where two threads
-    /// overtook one; `docs/performance.md` has the figures.
+    /// The most threads that each gain more than they cost. The second comes where two threads
+    /// overtook one, as `docs/performance.md` has it. More were not measured, and so get larger shares.
     fn useful_threads(self) -> usize {
-        match self {
-            Self::Disks(count) => count / 750,
-            Self::Spheres(count) => count / 2700,
-            Self::Processes(count) => count / 1500,
-        }
+        let (count, for_two, share) = match self {
+            Self::Disks(count) => (count, 1200, 750),
+            Self::Spheres(count) => (count, 3600, 2700),
+            Self::Processes(count, remote) => (count, (800.0 * remote.max(0.25)) as usize, 1500),
+        };
+        (count / share).max(1 + usize::from(count >= for_two))
     }
 }
 
@@ -74,7 +76,7 @@ impl Plan {
             _ => layout.cubes.filter(|_| !layout.has_regions()),
         };
         let sectors = wished.unwrap_or(threads);
-        let (Load::Disks(members) | Load::Spheres(members) | Load::Processes(members)) = load;
+        let (Load::Disks(members) | Load::Spheres(members) | Load::Processes(members, _)) = load;
         if ranks > 1 && threads.min(sectors) == 1 {
             // The scenario was admitted by the memory of all the ranks. Here the check is of one's.
             check_count(members as u64, "bodies or processes on one rank")?;

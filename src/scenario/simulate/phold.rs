@@ -26,7 +26,7 @@ pub(super) fn simulate(
 ) -> Result<Summary, Error> {
     let began = Instant::now();
     let until = scenario.run.until.expect("a checked PHOLD scenario has an end");
-    let mut plan = Plan::new(scenario, Load::Processes(phold.processes as usize))?;
+    let mut plan = Plan::new(scenario, Load::Processes(phold.processes as usize, phold.remote))?;
     plan.fit(Running::<PholdProcess>::blocks(phold.processes as usize, plan.division.sectors));
     let (standing, ranks, division) = (scenario.standing(), &scenario.ranks, plan.division);
     let portion = Portion::among(ranks, phold.processes, division.sectors, division.schedule);

@@ -52,7 +52,8 @@ impl Scenario {
                 (false, _) => self.preview_bodies::<Agents<3>, 3>(bodies),
             },
             Subject::Phold(phold) => {
-                let mut plan = Plan::new(self, Load::Processes(phold.processes as usize))?;
+                let mut plan =
+                    Plan::new(self, Load::Processes(phold.processes as usize, phold.remote))?;
                 plan.fit(Running::<PholdProcess>::blocks(
                     phold.processes as usize,
                     plan.division.sectors,
