@@ -25,7 +25,8 @@ pub(super) struct Backlog {
     /// It must be finished before any event from this time on runs. It is infinite when empty.
     pub deadline: f64,
     /// The latest time that the sector had reached before a message or an undo. The grace of what
-    /// those predict runs from there, or it would be over at once.
+    /// those predict runs from there, or it would be over at once. No crossing is made early until the
+    /// clock has passed it.
     pub front: f64,
     /// In the order of the pair tests' shortlist.
     pub predictions: Vec<Prediction>,

@@ -7,6 +7,9 @@
 //! ever since the settled time, no straggler or undo can make that wrong. Such a crossing **stands**:
 //! it is not saved, and never undone. The body's earlier writes are then still at or next to its cell,
 //! where a cone is looked for.
+//!
+//! A straggler may thus be predicted against a flight that begins later. Periodic images are chosen at
+//! the straggler's time, so that flight, traced back, must still be near its cell along every axis.
 
 use super::region::{Hop, Spot, Zone};
 use super::roster::{Record, Slot};

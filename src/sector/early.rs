@@ -28,6 +28,10 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
     /// Makes the interior crossings that are about to come due.
     #[inline(always)]
     pub(super) fn cross_early(&mut self) {
+        // Behind what has run, neighbours may be in later states, and only the kernel can undo those.
+        if self.clock.time() <= self.backlog.front {
+            return;
+        }
         let (roster, Early { notice, batch }) = (&self.roster, &mut self.early);
         let soon = self.settled + *notice;
         self.queue.preview(|items| {
@@ -62,9 +66,7 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
             let &Record { spot, ref place, next, id, .. } = self.roster.record(slot);
             let Next::Crossing(face) = next else { unreachable!("only crossings are taken") };
             let key = crossing_key(time, 0, id);
-            // One that is behind what has run is a straggler, for which the kernel must make way.
-            let is_free = time > self.backlog.front && self.may_stand(key, slot, face);
-            match self.region.hop(place, spot, face).filter(|_| is_free) {
+            match self.region.hop(place, spot, face).filter(|_| self.may_stand(key, slot, face)) {
                 Some((hop, to)) => {
                     self.effort.crossings += 1;
                     self.effort.early_crossings += 1;

@@ -74,11 +74,12 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
         let mut own_time =
             if touches || self.model.follows_points() { time } else { f64::INFINITY };
         record.next = Next::Crossing(face);
-        let body = Body { flight, state: &record.state, id: record.id, depth: record.depth };
-        let solo = self.model.next_solo(body, [floor.time(), own_time]);
-        if let Some(solo) = solo.filter(|solo| solo.time() <= own_time && record.spot.zone.is_own())
-        {
-            (own_time, record.next) = (solo.time(), Next::Solo);
+        if record.spot.zone.is_own() {
+            let body = Body { flight, state: &record.state, id: record.id, depth: record.depth };
+            let solo = self.model.next_solo(body, [floor.time(), own_time]);
+            if let Some(solo) = solo.filter(|solo| solo.time() <= own_time) {
+                (own_time, record.next) = (solo.time(), Next::Solo);
+            }
         }
         let grace = GRACE * self.queue.time_per_item();
         let sieve = |span| self.tests.sieve(&self.roster.sketches, neighbours, span);

@@ -60,7 +60,7 @@ pub(super) struct Placed<S, const D: usize> {
 
 /// What a write replaced. The spot does not follow from the place: before its first message a body
 /// is unseen, wherever it is.
-// A sphere's then takes two cache lines, and not three.
+// So aligned, a saved sphere takes two cache lines and not three.
 #[repr(align(64))]
 pub(super) struct Saved<S, const D: usize> {
     pub slot: Slot,

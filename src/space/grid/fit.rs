@@ -6,9 +6,9 @@
 use std::array::from_fn;
 use std::ops::Range;
 
-use super::Grid;
 use super::drift::Drift;
 use super::spread::Spread;
+use super::{ASTRAY, Grid};
 use crate::space::{Boundary, Flight, Space, Vector};
 
 /// Cells exceed the reach by this share: ten times what a body may move in one step of the clock,
@@ -179,13 +179,15 @@ impl<const D: usize> Grid<D> {
                 .map(|cell| [cell[0] - leeway[axis], cell[1] + leeway[axis]])
                 .collect()
         });
+        let periodic = (0..D).filter(|&axis| space.boundary[axis] == Boundary::Periodic);
+        let shortest = periodic.map(|axis| space.size[axis]).fold(f64::INFINITY, f64::min);
         let strides =
             from_fn(|axis| edges[axis + 1..].iter().map(|it| it.len() as u32 - 1).product());
         Self {
             space: *space,
             edges,
             limits,
-            overlap: leeway.map(|leeway| 2.0 * leeway),
+            overlap: leeway.map(|leeway| (2.0 * leeway).min(ASTRAY * shortest)),
             strides,
             least,
             inland,

@@ -19,6 +19,8 @@ use super::{Boundary, Flight, Space, Vector, per_axis};
 
 /// An image is the nearest beyond doubt if it is within this share of the period.
 const NEAREST: f64 = 0.45;
+/// So it is still the nearest if one body is off by this share of the shortest period.
+const ASTRAY: f64 = 0.04;
 
 pub(crate) struct Grid<const D: usize> {
     pub space: Space<D>,
@@ -27,7 +29,7 @@ pub(crate) struct Grid<const D: usize> {
     /// For each layer, where a body leaves it. That is beyond the edges by half of what the cells
     /// have to spare, so that a body that is knocked to and fro at an edge does not cross each time.
     limits: [Vec<[f64; 2]>; D],
-    /// Along each axis, the least by which neighbouring layers' limits overlap.
+    /// Along each axis, the least by which neighbouring layers' limits overlap, up to `ASTRAY`.
     overlap: [f64; D],
     /// What a layer adds to a cell's number.
     strides: [u32; D],
@@ -113,7 +115,7 @@ impl<const D: usize> Grid<D> {
         (0..D).all(|axis| !self.is_periodic(axis) || diagonal < NEAREST * self.space.size[axis])
     }
 
-    /// Whether cells are well over the least width.
+    /// Whether cells are well over the least width, along some axis.
     pub fn is_dilute(&self) -> bool {
         self.overlap.iter().any(|&overlap| overlap > self.least / 4.0)
     }
@@ -222,14 +224,16 @@ impl<const D: usize> Grid<D> {
         (flight.departure + f64::from_bits(soonest & !FACE_BITS), Face((soonest & FACE_BITS) as u8))
     }
 
-    /// Whether a flight that leaves its cell by a face has been within the next one's limits for `span`.
+    /// Whether a flight that leaves its cell by a face has been within the next one's limits for `span`,
+    /// and along the other axes has moved too little to confuse its images.
     #[inline(always)]
     pub fn has_been_beyond(&self, flight: &Flight<D>, face: Face, span: f64) -> bool {
-        let axis = face.axis().min(D - 1);
-        self.relative(flight).velocity[axis].abs() * span < self.overlap[axis]
+        let (velocity, overlap) =
+            (self.relative(flight).velocity, self.overlap[face.axis().min(D - 1)]);
+        velocity.0.iter().fold(true, |all, speed| all & (speed.abs() * span < overlap))
     }
 
-    /// About how long the fastest of some flights stays within two cells' limits, or 0 if all are at rest.
+    /// How long the fastest of some flights takes to pass the least overlap, or 0 if all are at rest.
     pub fn time_in_overlap(&self, flights: impl Iterator<Item = Flight<D>>) -> f64 {
         let fastest = flights.map(|it| self.relative(&it).velocity.norm()).fold(0.0, f64::max);
         if fastest > 0.0 {
