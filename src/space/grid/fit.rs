@@ -200,6 +200,7 @@ impl<const D: usize> Grid<D> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::space::Face;
 
     #[test]
     fn bodies_on_either_side_of_a_thin_halo_are_out_of_reach() {
@@ -219,6 +220,21 @@ mod tests {
             let apart = limits[(layer + 2) % 30][0] - limits[layer][1];
             assert!(if layer < 28 { apart } else { apart + 60.0 } > 1.0, "{layer}");
         }
+    }
+
+    #[test]
+    fn a_flight_has_been_beyond_a_face_only_if_it_is_slow_along_every_axis() {
+        let size = Vector([400.0, 10.0]);
+        let space = Space { origin: Vector::ZERO, size, boundary: [Boundary::Periodic; 2] };
+        let grid = Grid::fit(&space, 1.0, 700, &[], [1; 2]);
+        let for_a_span_of_one = |velocity| {
+            let (origin, velocity) = (Vector::ZERO, Vector(velocity));
+            let flight = Flight { origin, velocity, departure: 0.0, radius: 0.5 };
+            grid.has_been_beyond(&flight, Face::new(0, true), 1.0)
+        };
+        // The cells overlap by nearly 1, but no body may be off by a twentieth of the short side.
+        assert!(for_a_span_of_one([0.3, -0.3]));
+        assert!(!for_a_span_of_one([0.5, 0.0]) && !for_a_span_of_one([0.01, -0.5]));
     }
 
     #[test]

@@ -9,12 +9,21 @@ const KINDS: [&str; 5] = ["auto", "none", "fixed", "dynamic", "spheres"];
 
 /// Runs sequentially, or else under Time Warp on so many simulated workers.
 fn run(text: &str, overrides: &[&str], workers: usize) -> Summary {
+    run_timed(text, overrides, workers, |timing| timing)
+}
+
+fn run_timed(
+    text: &str,
+    overrides: &[&str],
+    workers: usize,
+    change: impl Fn(Timing) -> Timing,
+) -> Summary {
     let mode = if workers > 1 { "run.mode=timewarp" } else { "run.mode=sequential" };
     let threads = format!("run.threads={workers}");
     let mut scenario = Scenario::parse(text, &[overrides, &[mode, &threads]].concat()).unwrap();
     let timing =
         Timing { seed: scenario.seed, work: 1e-6, handover: 1e-7, delay: 1e-5, jitter: 3.0 };
-    scenario.run.seeded = Some(timing);
+    scenario.run.seeded = Some(change(timing));
     scenario.run().unwrap()
 }
 
@@ -136,4 +145,17 @@ fn the_grid_follows_only_a_stream_of_balls_and_only_while_it_lasts() {
     // Against the stream, they would be some twenty times as many.
     let all = [streaming, among_points, halted];
     assert!(all.iter().all(|&crossings| crossings < 4 * still), "{all:?} against {still}");
+}
+
+/// Traced back to a straggler's time, such a disk can be half way round the channel. Each of these
+/// schedules loses a contact if a sector crosses early while it is behind its front.
+#[test]
+fn very_fast_disks_in_a_narrow_channel_miss_no_contact() {
+    let text = "seed = 843575\nspace.size = [768, 23.25]\nrun.collisions = 150000
+        group = [{ count = 2000, place = 'random' }, { count = 16, place = 'random', mass = 1e-5 }]";
+    let expected = run(text, &[], 1).digest;
+    for seed in [18, 36, 43] {
+        let erratic = |timing| Timing { seed, jitter: 30.0, ..timing };
+        assert_eq!(run_timed(text, &["sectoring.kind=dynamic"], 4, erratic).digest, expected);
+    }
 }
