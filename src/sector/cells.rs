@@ -209,7 +209,7 @@ impl<const D: usize> Cells<D> {
 
     /// The index of the cell beyond a face, if it is stored at all.
     #[inline(always)]
-    pub fn beyond(&self, index: usize, face: Face) -> usize {
+    fn beyond(&self, index: usize, face: Face) -> usize {
         let stride = self.strides[face.axis()];
         index.wrapping_add(std::hint::select_unpredictable(
             face.is_upper(),

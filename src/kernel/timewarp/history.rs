@@ -16,7 +16,7 @@ const CHAINS: usize = 1 << 13;
 
 /// Where an entry's saved writes and sent messages begin; they end where the next entry's begin.
 #[derive(Clone, Copy)]
-pub(super) struct Mark {
+struct Mark {
     saved: Serial,
     sent: Serial,
 }

@@ -19,6 +19,13 @@ use crate::models::{Portion, Running};
 use crate::scenario::labels::Labels;
 use crate::scenario::{Scenario, Summary};
 
+/// How its processes are divided.
+pub(super) fn plan(scenario: &Scenario, phold: &Phold) -> Result<Plan, Error> {
+    let mut plan = Plan::new(scenario, Load::Processes(phold.processes as usize, phold.remote))?;
+    plan.fit(Running::<PholdProcess>::blocks(phold.processes as usize, plan.division.sectors));
+    Ok(plan)
+}
+
 pub(super) fn simulate(
     scenario: &Scenario,
     phold: &Phold,
@@ -26,8 +33,7 @@ pub(super) fn simulate(
 ) -> Result<Summary, Error> {
     let began = Instant::now();
     let until = scenario.run.until.expect("a checked PHOLD scenario has an end");
-    let mut plan = Plan::new(scenario, Load::Processes(phold.processes as usize, phold.remote))?;
-    plan.fit(Running::<PholdProcess>::blocks(phold.processes as usize, plan.division.sectors));
+    let plan = plan(scenario, phold)?;
     let (standing, ranks, division) = (scenario.standing(), &scenario.ranks, plan.division);
     let portion = Portion::among(ranks, phold.processes, division.sectors, division.schedule);
     let own = portion.numbers();

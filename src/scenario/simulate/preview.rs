@@ -4,7 +4,7 @@ use super::cast::Cast;
 use super::division::{Load, Plan};
 use crate::Error;
 use crate::measure::packing_fraction;
-use crate::models::{Agents, Collisions, PholdProcess, Running};
+use crate::models::{Agents, Collisions};
 use crate::scenario::Scenario;
 use crate::scenario::limits::{BYTES_EACH, BYTES_EACH_AGENT};
 use crate::scenario::settings::{Bodies, Subject};
@@ -52,12 +52,7 @@ impl Scenario {
                 (false, _) => self.preview_bodies::<Agents<3>, 3>(bodies),
             },
             Subject::Phold(phold) => {
-                let mut plan =
-                    Plan::new(self, Load::Processes(phold.processes as usize, phold.remote))?;
-                plan.fit(Running::<PholdProcess>::blocks(
-                    phold.processes as usize,
-                    plan.division.sectors,
-                ));
+                let plan = super::phold::plan(self, phold)?;
                 let events = u64::from(phold.processes) * u64::from(phold.start_events.max(1));
                 let processes = Some(phold.processes.into());
                 Ok(Preview { processes, ..Preview::of(plan, events * BYTES_EACH) })
