@@ -50,6 +50,12 @@ pub(crate) trait Process: Send + Sized {
         effects: &mut impl Effects<Self>,
     ) -> Outcome<Self::Report>;
 
+    /// Whether a late message leaves alone a write that a later event made next to its sites. If that
+    /// holds of all the event's writes it is not undone, and the message is received with them in place.
+    fn spares(&self, _late: (Key, &Self::Message), _later: (Key, &Self::Saved)) -> bool {
+        false
+    }
+
     /// Takes back one write of the event at `key`. Whatever depended on it is already undone.
     fn restore(&mut self, key: Key, saved: &mut Self::Saved);
 

@@ -107,6 +107,10 @@ impl<M: Model<D>, const D: usize> Process for Sector<'_, M, D> {
         Outcome::Silent
     }
 
+    fn spares(&self, late: (Key, &Self::Message), later: (Key, &Self::Saved)) -> bool {
+        M::BALLS && self.passes_by(late, later)
+    }
+
     fn restore(&mut self, key: Key, saved: &mut Self::Saved) {
         self.backlog.reached(self.clock.time());
         self.clock = self.clock.min(key);

@@ -12,6 +12,7 @@
 mod agenda;
 mod backlog;
 mod build;
+mod bystanders;
 mod cells;
 mod crossings;
 mod early;

@@ -166,6 +166,11 @@ impl<P: Process> History<P> {
         }
     }
 
+    pub fn saved_by(&mut self, index: usize) -> impl Iterator<Item = &P::Saved> {
+        let (from, to) = (self.mark_of(index), self.mark_of(index + 1));
+        self.saved.between(from.saved, to.saved)
+    }
+
     /// Visits what an entry saved, latest first, and then the anti-messages for what it sent.
     pub fn effects(
         &mut self,

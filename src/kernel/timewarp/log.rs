@@ -56,6 +56,12 @@ impl<T> Log<T> {
         self.ring[place].as_mut().expect("an item")
     }
 
+    /// The items between two numbers, which it must hold.
+    #[inline(always)]
+    pub fn between(&self, from: Serial, to: Serial) -> impl Iterator<Item = &T> {
+        serials(from, to).map(|serial| self.ring[self.place(serial)].as_ref().expect("an item"))
+    }
+
     /// The places of all the items, in order.
     #[inline(always)]
     pub fn slices(&self) -> [&[Option<T>]; 2] {

@@ -1,9 +1,9 @@
 //! One process run optimistically: stragglers, rollback, anti-messages and fossils.
 
-use super::history::{History, Status};
+use super::history::{Entry, History, Status};
 use super::{Account, Optimism, Rollback, Verdict};
 use crate::kernel::mail::{AntiMessage, Content, Letter, Mail, Postmark};
-use crate::kernel::station::Station;
+use crate::kernel::station::{Source, Station};
 use crate::kernel::{EVERYWHERE, Key, Process, Site};
 
 type Outbox<P> = Vec<Mail<<P as Process>::Message>>;
@@ -63,9 +63,7 @@ impl<P: Process> Speculator<P> {
                 }
             }
             // An undo changes what is pending, and its anti-messages should not wait.
-            if key < self.history.high_water
-                && self.make_way(key, self.station.sites(source), outbox)
-            {
+            if key < self.history.high_water && self.make_way(next, outbox) {
                 return (ran + 1, key);
             }
             let result = self.station.run(next, &mut self.history, outbox);
@@ -140,13 +138,35 @@ impl<P: Process> Speculator<P> {
 
     /// Undoes what stands in the way of a straggler. Returns whether anything did.
     #[inline(never)]
-    fn make_way(&mut self, key: Key, sites: [Site; 2], outbox: &mut Outbox<P>) -> bool {
+    fn make_way(&mut self, (key, source): (Key, Source), outbox: &mut Outbox<P>) -> bool {
         if self.optimism.rollback == Rollback::Sector {
             return self.undo_from(key.successor(), outbox);
         }
+        let sites = self.station.sites(source);
         self.doom_around(sites, (key, usize::MAX));
+        if self.cone.is_empty() {
+            return false;
+        }
+        if source == Source::Inbox {
+            self.spare_bystanders(key, sites);
+        }
         self.doom_dependents();
         self.undo_cone(outbox)
+    }
+
+    /// Takes out of the cone the entries that the first letter leaves alone. Those at its own sites stay,
+    /// so that each site's entries are in key order.
+    fn spare_bystanders(&mut self, key: Key, sites: [Site; 2]) {
+        let (process, late) = (&self.station.process, (key, self.station.inbox.first()));
+        self.cone.retain(|&index| {
+            let &mut Entry { key: later, sites: written, .. } = self.history.entry(index);
+            let is_spared = !written.iter().any(|site| sites.contains(site))
+                && self.history.saved_by(index).all(|saved| process.spares(late, (later, saved)));
+            if is_spared {
+                self.history.entry(index).status = Status::Live;
+            }
+            !is_spared
+        });
     }
 
     /// Cancels a letter, after undoing it if it has been received.
@@ -240,7 +260,7 @@ impl<P: Process> Speculator<P> {
         }
         let station = &mut self.station;
         station.counts.record_rollback(self.cone.len() as u64);
-        self.cone.sort_unstable();
+        self.cone.sort_unstable_by_key(|&index| (self.history.entry(index).key, index));
         while let Some(index) = self.cone.pop() {
             let entry = self.history.entry(index);
             entry.status = Status::Undone;

@@ -5,7 +5,8 @@
 //!
 //! A window in time cannot stop one kind of livelock: a chain of false events that runs from worker
 //! to worker at one instant, just ahead of the anti-messages that chase it. So a worker that undoes
-//! nearly all it does runs nothing past GVT for some rounds, which lets them catch up.
+//! nearly all it does runs nothing past GVT for some rounds, which lets them catch up. So does one that
+//! goes on well while such a chain keeps GVT at one instant behind it.
 //!
 //! Nor can it hold back thousands of true events at one instant, as when a crowd starts within range
 //! of each other's sensors. Where those are mostly undone, the lead is bounded by a short history.
@@ -21,6 +22,9 @@ const INTERVAL: u32 = 1024;
 const THRASHING: f64 = 0.9;
 /// The rounds of caution that it first brings; they double while it lasts.
 const CAUTION: u32 = 4;
+/// GVT may stay at an instant that the worker has passed for so many rounds before that brings caution.
+/// It does again each time that they have doubled.
+const STUCK: u32 = 4;
 
 /// At one instant, a share of events undone above this shortens the history.
 const WASTEFUL: f64 = 0.5;
@@ -45,6 +49,10 @@ pub(super) struct Throttle {
     room: usize,
     /// The time of GVT when this interval began.
     instant: f64,
+    /// The worker's clock after its last turn.
+    clock: f64,
+    /// The rounds in a row that have left GVT at one instant before that.
+    stuck: u32,
 }
 
 impl Throttle {
@@ -61,6 +69,8 @@ impl Throttle {
             caution: (0, CAUTION),
             room: usize::MAX,
             instant: f64::NAN,
+            clock: 0.0,
+            stuck: 0,
         }
     }
 
@@ -91,15 +101,20 @@ impl Throttle {
         self.held_back = true;
     }
 
-    pub fn end_round(&mut self) {
+    /// A round has taken GVT from one time to another.
+    pub fn end_round(&mut self, from: f64, to: f64) {
         self.caution.0 = self.caution.0.saturating_sub(1);
+        self.stuck = if from == to && to < self.clock { self.stuck.saturating_add(1) } else { 0 };
+        if self.stuck >= STUCK && self.stuck.is_power_of_two() {
+            self.caution.0 = self.caution.0.max(CAUTION);
+        }
     }
 
     /// Takes in the events that a turn ran and the worker's clock and GVT after it. Now and
     /// then `totals` is asked how many it has executed and undone in all.
     #[inline]
     pub fn observe(&mut self, ran: u32, clock: f64, gvt: Key, totals: impl FnOnce() -> [u64; 2]) {
-        self.ran += ran;
+        (self.ran, self.clock) = (self.ran + ran, clock);
         if self.ran >= self.interval {
             self.adjust(clock, gvt.time(), totals());
         }

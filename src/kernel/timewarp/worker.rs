@@ -275,7 +275,7 @@ impl<P: Process> Worker<P> {
     fn obey(&mut self, verdict: Verdict) {
         let last = std::mem::replace(&mut self.standing.verdict, verdict);
         self.standing.owes = true;
-        self.throttle.end_round();
+        self.throttle.end_round(last.gvt.time(), verdict.gvt.time());
         for (index, speculator) in self.speculators.iter_mut().enumerate() {
             if verdict.stop < last.stop
                 && speculator.undo_from(verdict.stop, &mut self.mailroom.unsorted)

@@ -21,6 +21,8 @@ use super::{Boundary, Flight, Space, Vector, per_axis};
 const NEAREST: f64 = 0.45;
 /// So it is still the nearest if one body is off by this share of the shortest period.
 const ASTRAY: f64 = 0.04;
+/// This share of the least width is no more, since a period that has a nearest image is over four cells.
+const TRACED: f64 = 4.0 * ASTRAY;
 
 pub(crate) struct Grid<const D: usize> {
     pub space: Space<D>,
@@ -231,6 +233,15 @@ impl<const D: usize> Grid<D> {
         let (velocity, overlap) =
             (self.relative(flight).velocity, self.overlap[face.axis().min(D - 1)]);
         velocity.0.iter().fold(true, |all, speed| all & (speed.abs() * span < overlap))
+    }
+
+    /// Whether a flight moves so little in `span` that a search may take it back by that much. Images are
+    /// chosen, and the sieve's blur reckoned, for bodies that are about where their cells are.
+    #[inline(always)]
+    pub fn may_trace_back(&self, flight: &Flight<D>, span: f64) -> bool {
+        let speeds =
+            [flight.velocity, self.relative(flight).velocity].into_iter().flat_map(|it| it.0);
+        speeds.fold(true, |all, speed| all & (speed.abs() * span < TRACED * self.least))
     }
 
     /// How long the fastest of some flights takes to pass the least overlap, or 0 if all are at rest.
