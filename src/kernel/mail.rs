@@ -1,6 +1,6 @@
 //! Messages between processes, and the inbox where they wait.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, VecDeque};
 
 use serde::{Deserialize, Serialize};
 
@@ -71,6 +71,8 @@ pub(crate) struct Inbox<M> {
     /// A message is missing only while it is lent.
     letters: Vec<Letter<Option<M>>>,
     free: Vec<Pigeonhole>,
+    /// Letters that came in order, as nearly all from one neighbour do. They need no sorting.
+    line: VecDeque<(Key, Pigeonhole)>,
     queue: EventQueue<Pigeonhole>,
     /// The earliest letter, which is kept out of the queue so that looking at it costs nothing.
     first: Option<Pigeonhole>,
@@ -85,6 +87,7 @@ impl<M> Inbox<M> {
         Self {
             letters: Vec::new(),
             free: Vec::new(),
+            line: VecDeque::new(),
             queue: EventQueue::with_capacity(0),
             first: None,
             first_key: Key::NEVER,
@@ -137,12 +140,15 @@ impl<M> Inbox<M> {
 
     #[inline(always)]
     fn enqueue(&mut self, key: Key, hole: Pigeonhole) {
-        if key >= self.first_key {
-            return self.queue.push(key.time(), hole, || self.letters[hole as usize].key);
-        }
-        let displaced_key = std::mem::replace(&mut self.first_key, key);
-        if let Some(displaced) = self.first.replace(hole) {
-            self.queue.push(displaced_key.time(), displaced, || displaced_key);
+        if key < self.first_key {
+            let displaced_key = std::mem::replace(&mut self.first_key, key);
+            if let Some(displaced) = self.first.replace(hole) {
+                self.line.push_front((displaced_key, displaced));
+            }
+        } else if self.line.back().is_none_or(|last| last.0 <= key) {
+            self.line.push_back((key, hole));
+        } else {
+            self.queue.push(key.time(), hole, || self.letters[hole as usize].key);
         }
     }
 
@@ -151,14 +157,8 @@ impl<M> Inbox<M> {
     pub fn take(&mut self) -> Pigeonhole {
         let taken = self.first.take().expect("a letter");
         self.first_key = Key::NEVER;
-        let letters = &self.letters;
-        while let Some((key, hole)) =
-            self.queue.first(|_| true, |_, hole| letters[hole as usize].key)
-        {
-            self.queue.pop();
-            if key < self.first_cancelled
-                || !self.cancelled.remove(&(key, letters[hole as usize].postmark))
-            {
+        while let Some((key, hole)) = self.pop() {
+            if key < self.first_cancelled || !self.cancelled.remove(&(key, self.postmark(hole))) {
                 (self.first, self.first_key) = (Some(hole), key);
                 break;
             }
@@ -166,9 +166,22 @@ impl<M> Inbox<M> {
             self.free.push(hole);
         }
         if let Some(soon) = self.queue.ahead(3) {
-            prefetch(letters, soon as usize);
+            prefetch(&self.letters, soon as usize);
         }
         taken
+    }
+
+    /// Removes the earliest of the letters behind the first.
+    #[inline(always)]
+    fn pop(&mut self) -> Option<(Key, Pigeonhole)> {
+        let queued = self.queue.first(|_| true, |_, hole| self.letters[hole as usize].key);
+        match queued {
+            Some((key, _)) if self.line.front().is_none_or(|next| key < next.0) => {
+                self.queue.pop();
+                queued
+            }
+            _ => self.line.pop_front(),
+        }
     }
 
     /// Frees the pigeonhole of a letter that has been taken.
