@@ -153,12 +153,44 @@ impl<P: Process> Executive<P> {
     /// Changes each process from outside, at the last pause, which is the key that `change` is given.
     pub fn edit(&mut self, mut change: impl FnMut(&mut P, Key)) {
         let at = self.paused_at;
-        let visit = |station: &mut Station<P>| change(&mut station.process, at);
-        match &mut self.crew {
-            Crew::Sequential(stations) => stations.iter_mut().for_each(visit),
+        self.processes_to_edit().into_iter().for_each(|process| change(process, at));
+    }
+
+    /// The same for changes that are made side by side.
+    pub fn processes_to_edit(&mut self) -> Vec<&mut P> {
+        let at = self.paused_at;
+        let stations: Vec<_> = match &mut self.crew {
+            Crew::Sequential(stations) => stations.iter_mut().collect(),
             Crew::TimeWarp(workers, _) => {
-                workers.iter_mut().flat_map(|worker| worker.stations_to_edit(at)).for_each(visit)
+                workers.iter_mut().flat_map(|worker| worker.stations_to_edit(at)).collect()
             }
+        };
+        stations.into_iter().map(|station| &mut station.process).collect()
+    }
+
+    /// From now on, a thread asks for a pause once it has lost so many seconds by waiting for slower ones.
+    pub fn bear(&mut self, seconds: f64) {
+        if let Crew::TimeWarp(workers, _) = &mut self.crew {
+            workers.iter_mut().for_each(|worker| worker.slack.bear(seconds));
+        }
+    }
+
+    /// If one has asked: the share of the time that each process's thread has been busy. The count
+    /// starts again.
+    pub fn take_busy(&mut self) -> Option<Vec<f64>> {
+        let Crew::TimeWarp(workers, _) = &mut self.crew else { return None };
+        let span = workers.iter().filter_map(|it| it.slack.unbearable_span()).reduce(f64::max)?;
+        let busy =
+            |worker: &mut Worker<P>| vec![worker.slack.take_busy(span); worker.stations().count()];
+        Some(workers.iter_mut().flat_map(busy).collect())
+    }
+
+    /// As if each worker had waited for its share of a long spell.
+    #[cfg(test)]
+    pub fn pretend_waiting(&mut self, shares: &[f64]) {
+        let Crew::TimeWarp(workers, _) = &mut self.crew else { return };
+        for (worker, share) in workers.iter_mut().zip(shares) {
+            (0..10_000).for_each(|_| worker.slack.add(1e-4 * (1.0 - share), 1e-4 * share));
         }
     }
 

@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, VecDeque};
 use serde::{Deserialize, Serialize};
 
 use super::memory::prefetch;
-use super::{EventQueue, Key, ProcessId, Site};
+use super::{EventQueue, Key, Process, ProcessId, Site};
 
 /// A message's sender and serial number. Keys will not do, since two processes may speculate on
 /// the same one.
@@ -67,11 +67,11 @@ pub(crate) type Pigeonhole = u32;
 
 /// Letters in key order. One that has been taken stays in its pigeonhole until it is discarded, so
 /// that a rollback can put it back.
-pub(crate) struct Inbox<M> {
+pub(crate) struct Inbox<P: Process> {
     /// A message is missing only while it is lent.
-    letters: Vec<Letter<Option<M>>>,
+    letters: Vec<Letter<Option<P::Message>>>,
     free: Vec<Pigeonhole>,
-    /// Letters that came in order, as nearly all from one neighbour do. They need no sorting.
+    /// Letters that came in order, if the process expects that. They need no sorting.
     line: VecDeque<(Key, Pigeonhole)>,
     queue: EventQueue<Pigeonhole>,
     /// The earliest letter, which is kept out of the queue so that looking at it costs nothing.
@@ -82,7 +82,7 @@ pub(crate) struct Inbox<M> {
     first_cancelled: Key,
 }
 
-impl<M> Inbox<M> {
+impl<P: Process> Inbox<P> {
     pub fn new() -> Self {
         Self {
             letters: Vec::new(),
@@ -103,7 +103,7 @@ impl<M> Inbox<M> {
 
     /// The earliest message. There must be one.
     #[inline(always)]
-    pub fn first(&self) -> &M {
+    pub fn first(&self) -> &P::Message {
         self.first.and_then(|hole| self.letters[hole as usize].message.as_ref()).expect("a letter")
     }
 
@@ -114,17 +114,17 @@ impl<M> Inbox<M> {
     /// Lends out the message of a letter that has been taken, so that more can be delivered while it
     /// is read.
     #[inline(always)]
-    pub fn lend(&mut self, hole: Pigeonhole) -> M {
+    pub fn lend(&mut self, hole: Pigeonhole) -> P::Message {
         self.letters[hole as usize].message.take().expect("a message")
     }
 
     #[inline(always)]
-    pub fn give_back(&mut self, hole: Pigeonhole, message: M) {
+    pub fn give_back(&mut self, hole: Pigeonhole, message: P::Message) {
         self.letters[hole as usize].message = Some(message);
     }
 
     #[inline(always)]
-    pub fn deliver(&mut self, Letter { key, postmark, message }: Letter<M>) {
+    pub fn deliver(&mut self, Letter { key, postmark, message }: Letter<P::Message>) {
         let hole = self.free.pop().unwrap_or_else(|| {
             self.letters.push(Letter { key, postmark, message: None });
             self.letters.len() as Pigeonhole - 1
@@ -143,9 +143,12 @@ impl<M> Inbox<M> {
         if key < self.first_key {
             let displaced_key = std::mem::replace(&mut self.first_key, key);
             if let Some(displaced) = self.first.replace(hole) {
-                self.line.push_front((displaced_key, displaced));
+                match P::MAIL_IN_ORDER {
+                    true => self.line.push_front((displaced_key, displaced)),
+                    false => self.queue.push(displaced_key.time(), displaced, || displaced_key),
+                }
             }
-        } else if self.line.back().is_none_or(|last| last.0 <= key) {
+        } else if P::MAIL_IN_ORDER && self.line.back().is_none_or(|last| last.0 <= key) {
             self.line.push_back((key, hole));
         } else {
             self.queue.push(key.time(), hole, || self.letters[hole as usize].key);
@@ -176,7 +179,9 @@ impl<M> Inbox<M> {
     fn pop(&mut self) -> Option<(Key, Pigeonhole)> {
         let queued = self.queue.first(|_| true, |_, hole| self.letters[hole as usize].key);
         match queued {
-            Some((key, _)) if self.line.front().is_none_or(|next| key < next.0) => {
+            Some((key, _))
+                if !P::MAIL_IN_ORDER || self.line.front().is_none_or(|next| key < next.0) =>
+            {
                 self.queue.pop();
                 queued
             }
@@ -191,7 +196,7 @@ impl<M> Inbox<M> {
     }
 
     /// The messages that wait at a pause `at` this key, in no particular order.
-    pub fn waiting(&self, at: Key) -> impl Iterator<Item = (Key, &M)> {
+    pub fn waiting(&self, at: Key) -> impl Iterator<Item = (Key, &P::Message)> {
         let mut is_free = vec![false; self.letters.len()];
         self.free.iter().for_each(|&hole| is_free[hole as usize] = true);
         self.letters.iter().zip(is_free).filter_map(move |(letter, is_free)| {

@@ -33,6 +33,9 @@ pub(crate) trait Process: Send + Sized {
     /// as a light event.
     const LONGEST_LEAD: u32 = 4096;
 
+    /// Whether most of its letters come in key order. Looking for that costs a little if they do not.
+    const MAIL_IN_ORDER: bool = false;
+
     /// The key of its earliest own event, or [`Key::NEVER`]. If that comes after `rival`, any key
     /// after `rival` will do.
     fn next_key(&mut self, rival: Key) -> Key;

@@ -12,6 +12,9 @@ pub(crate) struct Counts {
     /// Events run and messages received, those later undone included.
     pub executed: u64,
     pub undone: u64,
+    /// Events next to a straggler that were found to need no undoing. It is not kept or sent.
+    #[serde(skip)]
+    pub spared: u64,
     /// Messages to other processes.
     pub messages: u64,
     pub anti_messages: u64,
@@ -36,6 +39,7 @@ impl Counts {
     pub fn add(&mut self, other: &Self) {
         self.executed += other.executed;
         self.undone += other.undone;
+        self.spared += other.spared;
         self.messages += other.messages;
         self.anti_messages += other.anti_messages;
         self.gvt_rounds += other.gvt_rounds;
@@ -75,7 +79,7 @@ pub(super) enum Source {
 pub(super) struct Station<P: Process> {
     pub id: ProcessId,
     pub process: P,
-    pub inbox: Inbox<P::Message>,
+    pub inbox: Inbox<P>,
     postmark: Postmark,
 
     pub counts: Counts,
@@ -140,16 +144,16 @@ impl<P: Process> Station<P> {
     }
 }
 
-struct Post<'a, M, J> {
+struct Post<'a, P: Process, J> {
     me: ProcessId,
     postmark: &'a mut Postmark,
     messages: &'a mut u64,
-    inbox: &'a mut Inbox<M>,
-    outbox: &'a mut Vec<Mail<M>>,
+    inbox: &'a mut Inbox<P>,
+    outbox: &'a mut Vec<Mail<P::Message>>,
     journal: &'a mut J,
 }
 
-impl<P: Process, J: Journal<P>> Effects<P> for Post<'_, P::Message, J> {
+impl<P: Process, J: Journal<P>> Effects<P> for Post<'_, P, J> {
     #[inline(always)]
     fn touch(&mut self, sites: impl FnOnce() -> [Site; 2]) {
         self.journal.touch(sites);

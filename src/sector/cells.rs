@@ -17,6 +17,8 @@ const ROOM: usize = 28 * CROWDED as usize;
 #[repr(align(16))]
 struct Occupants([u32; INLINE + 1]);
 
+const EMPTY: Occupants = Occupants([0; INLINE + 1]);
+
 pub(super) struct Cells<const D: usize> {
     cells: HugeVec<Occupants>,
     strides: [usize; D],
@@ -29,7 +31,7 @@ pub(super) struct Cells<const D: usize> {
 impl<const D: usize> Cells<D> {
     /// The last stride is 1.
     pub fn new(count: usize, strides: [usize; D]) -> Self {
-        let cells = HugeVec::filled(Occupants([0; INLINE + 1]), count);
+        let cells = HugeVec::filled(EMPTY, count);
         Self {
             cells,
             strides,
@@ -37,6 +39,14 @@ impl<const D: usize> Cells<D> {
             spare_crowds: Vec::new(),
             gathered: vec![0; ROOM + PADDING],
         }
+    }
+
+    /// Becomes what `new` gives, in the memory that it has. Fresh pages would cost more than filling them.
+    pub fn empty(&mut self, count: usize, strides: [usize; D]) {
+        let lacking = count.saturating_sub(self.cells.len());
+        self.cells.fill(EMPTY);
+        self.cells.extend(std::iter::repeat_n(EMPTY, lacking));
+        (self.strides, self.crowds, self.spare_crowds) = (strides, Vec::new(), Vec::new());
     }
 
     pub fn occupants(&self, index: usize) -> &[Slot] {

@@ -2,7 +2,7 @@
 //! writes back. Its sites are the cells of the map.
 
 use super::predict::key_of;
-use super::region::{Search, Spot};
+use super::region::Search;
 use super::roster::{Next, Placed, Record, Saved, Tick};
 use super::wide::is_wide;
 use super::{Meeting, Model, Sector};
@@ -15,6 +15,9 @@ impl<M: Model<D>, const D: usize> Process for Sector<'_, M, D> {
     type Message = Placed<M::State, D>;
     type Saved = Saved<M::State, D>;
     type Report = M::Report;
+
+    /// A message has the key of the event that sent it.
+    const MAIL_IN_ORDER: bool = true;
 
     #[inline(always)]
     fn next_key(&mut self, rival: Key) -> Key {
@@ -96,11 +99,7 @@ impl<M: Model<D>, const D: usize> Process for Sector<'_, M, D> {
     ) -> Outcome<M::Report> {
         self.backlog.reached(self.clock.time());
         self.clock = key.successor();
-        let slot = self.roster.find(placed.body.id);
-        let slot = slot.unwrap_or_else(|| self.roster.enrol(placed, Spot::UNSEEN));
-        if M::BALLS {
-            self.roster.sketch_new(&self.tests.sketcher);
-        }
+        let slot = self.slot_for(placed);
         effects.save(|| self.roster.saved(slot, Some(self.roster.body(slot).cloned())));
         self.put(slot, placed, self.spot_of(&placed.body, placed.place), key);
         self.follow_up(slot, self.clock);

@@ -36,6 +36,13 @@ impl<const D: usize> Map<D> {
         }
     }
 
+    /// The same with cuts that better suit boxes that are `busy` for these shares of the time, if any do.
+    pub fn recut(&self, busy: &[f64]) -> Option<Self> {
+        let Owners::Boxes(partition) = &self.owners else { return None };
+        let owners = Owners::Boxes(partition.recut(busy)?);
+        Some(Self { grid: self.grid.clone(), atlas: None, owners, sectoring: None, ..*self })
+    }
+
     /// Visits the sectors that see a cell.
     #[inline(always)]
     pub fn viewers(&self, cell: Cell<D>, visit: impl FnMut(ProcessId)) {

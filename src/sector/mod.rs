@@ -18,6 +18,7 @@ mod crossings;
 mod early;
 mod edit;
 mod events;
+mod handover;
 mod layout;
 mod logging;
 mod lookahead;

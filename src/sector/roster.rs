@@ -163,6 +163,21 @@ impl<S: Clone, const D: usize> Roster<S, D> {
         });
     }
 
+    /// The same at a pause, for all that are out of sight. Those that come next get the lowest slots, in
+    /// order, so neighbours stay side by side.
+    pub fn forget_unseen(&mut self) {
+        self.slots.clear();
+        self.left.clear();
+        self.free.clear();
+        for slot in self.slots().rev() {
+            match self.record(slot).spot.zone {
+                Zone::Interior => {}
+                Zone::Border | Zone::Halo => self.publish(slot),
+                Zone::Unseen => self.free.push(slot),
+            }
+        }
+    }
+
     #[inline(always)]
     pub fn record(&self, slot: Slot) -> &Record<S, D> {
         &self.records[slot as usize]

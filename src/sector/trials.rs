@@ -204,6 +204,12 @@ impl<'a, M: Model<D>, H: PartialEq + Debug + Send, const D: usize> Run<'a, M, H,
             if random.random_bool(0.3) {
                 world.rebuild(pause.at);
             }
+            // With a stream of its own, this leaves the rest of each seed's trial as it was.
+            let mut speeds = crate::Random::from_seed(log.events.len() as u64);
+            let busy: Vec<_> = (0..division.sectors).map(|_| 0.2 + speeds.uniform()).collect();
+            if speeds.uniform() < 0.7 {
+                world.move_cuts(&busy, pause.at);
+            }
         }
         (log.pause_after, log.last_report) = (0, 0);
         let before = events.last().map_or(Key::end_of(1.0), |last| last.0.successor());

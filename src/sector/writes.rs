@@ -75,6 +75,17 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
         }
     }
 
+    /// The slot of a body that comes from another sector. A new one is unseen until it is put.
+    #[inline(always)]
+    pub(super) fn slot_for(&mut self, placed: &Placed<M::State, D>) -> Slot {
+        let slot = self.roster.find(placed.body.id);
+        let slot = slot.unwrap_or_else(|| self.roster.enrol(placed, Spot::UNSEEN));
+        if M::BALLS {
+            self.roster.sketch_new(&self.tests.sketcher);
+        }
+        slot
+    }
+
     /// Replaces a body and its place.
     pub(super) fn put(&mut self, slot: Slot, placed: &Placed<M::State, D>, spot: Spot, key: Key) {
         let was_wide = self.is_wide(slot);

@@ -4,6 +4,7 @@
 mod boundary;
 mod capsule;
 mod contact;
+mod cuts;
 mod flight;
 mod grid;
 mod holdings;

@@ -2,20 +2,20 @@
 //!
 //! A pair of bodies in two sectors belongs to the one that is behind the other, along the first axis
 //! on which a cut parts them. So a sector needs to see only its own cells and those just ahead of
-//! it, which is half a halo, and every sector of a periodic box has the same share of the work.
+//! it, which is half a halo, and equal sectors of a periodic box have equal shares of the work.
 //! A model whose events read third parties needs the whole halo.
 
 use std::array::from_fn;
 use std::ops::Range;
 
+use super::cuts::{Cuts, LEAST_LAYERS};
 use super::{Cell, Grid, Outline, Vector};
 
-/// No sector is thinner, so that no cell lies on both sides of another sector.
-const LEAST_LAYERS: usize = 2;
+/// New cuts must promise to save this share of the time, or they are not worth the doubt.
+const LEAST_SAVING: f64 = 0.03;
 
 pub(crate) struct Partition<const D: usize> {
-    /// Along each axis, the first layer of each slab, and the end of the last.
-    cuts: [Vec<u16>; D],
+    cuts: [Cuts; D],
     /// Along each axis, what each layer adds to its owner's number.
     shares: [Vec<u32>; D],
     /// Whether a sector sees the cells behind it as well.
@@ -30,33 +30,60 @@ impl<const D: usize> Partition<D> {
 
     /// Cuts the grid into slabs that each hold about as many of the sampled bodies.
     pub fn new(grid: &Grid<D>, slabs: [usize; D], sample: &[Cell<D>], whole_halo: bool) -> Self {
-        let layers: [usize; D] = from_fn(|axis| grid.cells_along(axis));
-
-        let cuts: [Vec<u16>; D] = from_fn(|axis| {
-            let mut bodies = vec![0; layers[axis]];
+        let cuts = from_fn(|axis| {
+            let mut bodies = vec![0; grid.cells_along(axis)];
             sample.iter().for_each(|cell| bodies[usize::from(cell[axis])] += 1);
-            even_cuts(&bodies, slabs[axis])
+            Cuts::even(bodies, slabs[axis])
         });
+        Self::with_cuts(cuts, whole_halo)
+    }
+
+    /// Cuts by which sectors that are `busy` for these shares of the time would be done sooner, if any.
+    pub fn recut(&self, busy: &[f64]) -> Option<Self> {
+        let sectors = || 0..self.sectors();
+        let speeds: Vec<_> = sectors().map(|sector| self.load(sector) / busy[sector]).collect();
+        let cuts = from_fn(|axis| {
+            let mut of_slabs = vec![0.0; self.cuts[axis].slabs()];
+            sectors().for_each(|sector| of_slabs[self.slab(sector, axis)] += speeds[sector]);
+            self.cuts[axis].for_speeds(&of_slabs)
+        });
+        let time = |it: &Self| {
+            sectors().map(|sector| it.load(sector) / speeds[sector]).fold(0.0, f64::max)
+        };
+        Some(Self::with_cuts(cuts, self.whole_halo))
+            .filter(|new| time(new) < (1.0 - LEAST_SAVING) * time(self))
+    }
+
+    fn with_cuts(cuts: [Cuts; D], whole_halo: bool) -> Self {
         let shares = from_fn(|axis| {
-            let stride: usize = slabs[axis + 1..].iter().product();
-            let slab = |(slab, cut): (usize, &[u16])| {
-                (cut[0]..cut[1]).map(move |_| (slab * stride) as u32)
-            };
-            cuts[axis].windows(2).enumerate().flat_map(slab).collect()
+            let stride: usize = cuts[axis + 1..].iter().map(Cuts::slabs).product();
+            let slab = |slab| cuts[axis].layers(slab).map(move |_| (slab * stride) as u32);
+            (0..cuts[axis].slabs()).flat_map(slab).collect()
         });
         Self { cuts, shares, whole_halo }
     }
 
+    /// Which of the slabs along an axis a sector is in.
+    fn slab(&self, sector: usize, axis: usize) -> usize {
+        let stride: usize = self.cuts[axis + 1..].iter().map(Cuts::slabs).product();
+        sector / stride % self.cuts[axis].slabs()
+    }
+
+    /// Roughly a sector's share of the bodies.
+    fn load(&self, sector: usize) -> f64 {
+        (0..D).map(|axis| self.cuts[axis].share(self.slab(sector, axis))).product()
+    }
+
     /// Thins the layers of the grid that the sectors behind them mirror.
     pub fn thin_halos(&self, grid: &mut Grid<D>) {
-        for (axis, cuts) in self.cuts.iter().enumerate().filter(|(_, cuts)| cuts.len() > 2) {
-            let slabs = cuts.windows(2).skip(usize::from(!grid.is_periodic(axis)));
-            slabs.for_each(|slab| grid.thin_halo(axis, slab[0]..slab[1]));
+        for (axis, cuts) in self.cuts.iter().enumerate().filter(|(_, cuts)| cuts.slabs() > 1) {
+            let slabs = usize::from(!grid.is_periodic(axis))..cuts.slabs();
+            slabs.for_each(|slab| grid.thin_halo(axis, cuts.layers(slab)));
         }
     }
 
     pub fn sectors(&self) -> usize {
-        self.cuts.iter().map(|cuts| cuts.len() - 1).product()
+        self.cuts.iter().map(Cuts::slabs).product()
     }
 
     #[inline(always)]
@@ -66,11 +93,7 @@ impl<const D: usize> Partition<D> {
 
     /// The layers that a sector owns along each axis.
     pub fn layers(&self, sector: u32) -> [Range<u16>; D] {
-        from_fn(|axis| {
-            let stride: usize = self.cuts[axis + 1..].iter().map(|cuts| cuts.len() - 1).product();
-            let slab = sector as usize / stride % (self.cuts[axis].len() - 1);
-            self.cuts[axis][slab]..self.cuts[axis][slab + 1]
-        })
+        from_fn(|axis| self.cuts[axis].layers(self.slab(sector as usize, axis)))
     }
 
     pub fn outlines(&self, grid: &Grid<D>) -> Vec<Outline<D>> {
@@ -143,29 +166,26 @@ fn best_slabs<const D: usize>(grid: &Grid<D>, count: usize) -> Option<[usize; D]
     whole.min_by(|a, b| surface(a).total_cmp(&surface(b)))
 }
 
-/// Cuts layers with so many bodies each into slabs with about as many.
-fn even_cuts(bodies: &[usize], slabs: usize) -> Vec<u16> {
-    let total: usize = bodies.iter().sum();
-    // Equal thicknesses are best unless the sample shows otherwise beyond its noise.
-    let equal: Vec<_> = (0..=slabs).map(|slab| slab * bodies.len() / slabs).collect();
-    let fair = (total / slabs) as f64;
-    let is_fair = |slab: &[usize]| {
-        bodies[slab[0]..slab[1]].iter().sum::<usize>() as f64 <= fair + 4.0 * fair.sqrt()
-    };
-    if equal.windows(2).all(is_fair) {
-        return equal.into_iter().map(|cut| cut as u16).collect();
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::space::{Boundary, Space};
+
+    #[test]
+    fn cuts_move_for_a_slow_sector_only_if_that_saves_time() {
+        let size = Vector([60.5; 2]);
+        let space = Space { origin: Vector::ZERO, size, boundary: [Boundary::Periodic; 2] };
+        let grid = Grid::fit(&space, 1.0, 10_000, &[], [1; 2]);
+        let sample: Vec<_> = (0..3600).map(|cell| [cell / 60, cell % 60]).collect();
+        let first_box = |slabs, busy: &[f64]| {
+            Partition::new(&grid, slabs, &sample, false).recut(busy).map(|it| it.layers(0))
+        };
+        assert_eq!(first_box([2, 1], &[1.0, 0.5]), Some([0..20, 0..60]));
+        assert_eq!(first_box([2, 1], &[1.0, 0.97]), None);
+        assert_eq!(first_box([2, 1], &[0.01, 1.0]), Some([0..58, 0..60]));
+        // Its slabs have speeds of 3, against 4.
+        assert_eq!(first_box([2, 2], &[1.0, 0.5, 0.5, 0.5]), Some([0..26, 0..26]));
+        // No plane parts the slow ones from the fast.
+        assert_eq!(first_box([2, 2], &[1.0, 0.5, 0.5, 1.0]), None);
     }
-    let (mut cuts, mut layer, mut below) = (vec![0], 0, 0);
-    for slab in 1..slabs {
-        let (first, last) = (layer + LEAST_LAYERS, bodies.len() - (slabs - slab) * LEAST_LAYERS);
-        while layer < first
-            || (layer < last && (2 * below + bodies[layer]) * slabs < 2 * total * slab)
-        {
-            below += bodies[layer];
-            layer += 1;
-        }
-        cuts.push(layer as u16);
-    }
-    cuts.push(bodies.len() as u16);
-    cuts
 }

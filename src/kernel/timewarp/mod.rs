@@ -7,6 +7,7 @@
 mod history;
 mod ledger;
 mod log;
+mod slack;
 mod speculator;
 mod throttle;
 mod transport;

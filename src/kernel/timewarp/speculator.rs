@@ -49,7 +49,7 @@ impl<P: Process> Speculator<P> {
     ) -> (u32, Key) {
         let mut ran = 0;
         loop {
-            let next @ (key, source) = self.station.next();
+            let next @ (key, _) = self.station.next();
             if ran == limit || key >= horizon {
                 return (ran, key);
             }
@@ -164,6 +164,7 @@ impl<P: Process> Speculator<P> {
                 && self.history.saved_by(index).all(|saved| process.spares(late, (later, saved)));
             if is_spared {
                 self.history.entry(index).status = Status::Live;
+                self.station.counts.spared += 1;
             }
             !is_spared
         });

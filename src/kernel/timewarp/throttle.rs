@@ -13,7 +13,7 @@
 
 use crate::kernel::Key;
 
-/// The share of events undone that the lead is steered to. Less would mean more waiting.
+/// The share of events undone or spared that the lead is steered to. Less would mean more waiting.
 const UNDO_TARGET: f64 = 0.008;
 /// Events between adjustments: enough for that share to show.
 const INTERVAL: u32 = 1024;
@@ -41,7 +41,7 @@ pub(super) struct Throttle {
     interval: u32,
     ran: u32,
     /// The worker's clock and totals when this interval began.
-    since: (f64, [u64; 2]),
+    since: (f64, [u64; 3]),
     held_back: bool,
     /// The rounds of caution that are left, and those that the next thrashing will bring.
     caution: (u32, u32),
@@ -64,7 +64,7 @@ impl Throttle {
             window: 0.0,
             interval: 2,
             ran: 0,
-            since: (f64::INFINITY, [0; 2]),
+            since: (f64::INFINITY, [0; 3]),
             held_back: false,
             caution: (0, CAUTION),
             room: usize::MAX,
@@ -111,18 +111,19 @@ impl Throttle {
     }
 
     /// Takes in the events that a turn ran and the worker's clock and GVT after it. Now and
-    /// then `totals` is asked how many it has executed and undone in all.
+    /// then `totals` is asked how many it has executed, undone and spared in all.
     #[inline]
-    pub fn observe(&mut self, ran: u32, clock: f64, gvt: Key, totals: impl FnOnce() -> [u64; 2]) {
+    pub fn observe(&mut self, ran: u32, clock: f64, gvt: Key, totals: impl FnOnce() -> [u64; 3]) {
         (self.ran, self.clock) = (self.ran + ran, clock);
         if self.ran >= self.interval {
             self.adjust(clock, gvt.time(), totals());
         }
     }
 
-    fn adjust(&mut self, clock: f64, instant: f64, totals: [u64; 2]) {
+    fn adjust(&mut self, clock: f64, instant: f64, totals: [u64; 3]) {
         let (then, before) = std::mem::replace(&mut self.since, (clock, totals));
-        let [executed, undone] = [0, 1].map(|which| (totals[which] - before[which]) as f64);
+        let [executed, undone, spared] =
+            [0, 1, 2].map(|which| (totals[which] - before[which]) as f64);
         let (share, rounds) = (undone / executed, self.caution.1);
         self.caution =
             if share > THRASHING { (rounds, rounds.saturating_mul(2)) } else { (0, CAUTION) };
@@ -131,6 +132,8 @@ impl Throttle {
             WASTEFUL.. => LEAST_ROOM,
             _ => self.room.saturating_mul(2),
         };
+        // Sparing an event costs little, but a history so long that many are spared crowds the cache.
+        let share = (undone + spared) / executed;
         if share > UNDO_TARGET {
             self.lead = (self.lead * 0.85).max(self.least_lead);
         } else if share < UNDO_TARGET / 4.0 {
@@ -145,5 +148,26 @@ impl Throttle {
         // Stragglers come up to a lead late, and in bursts if the worker shares a core.
         self.interval = INTERVAL.max((4.0 * self.lead) as u32).min(2 * self.interval);
         self.held_back = false;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn gvt_that_stays_at_an_instant_behind_the_worker_brings_caution_ever_more_rarely() {
+        let cautious_rounds = |clock, step: f64| {
+            let mut throttle = Throttle::new(16.0, 4096.0);
+            throttle.observe(0, clock, Key::FIRST, || [0; 3]);
+            let is_cautious = |round: &u32| {
+                throttle.end_round(1.0, 1.0 + step * f64::from(*round));
+                throttle.is_cautious()
+            };
+            (1..=30).filter(is_cautious).collect::<Vec<_>>()
+        };
+        assert_eq!(cautious_rounds(2.0, 0.0), [4, 5, 6, 7, 8, 9, 10, 11, 16, 17, 18, 19]);
+        // Neither while GVT moves, nor while the worker is itself at that instant.
+        assert!(cautious_rounds(2.0, 0.01).is_empty() && cautious_rounds(1.0, 0.0).is_empty());
     }
 }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use crossbeam_utils::CachePadded;
 
+use super::slack::Slack;
 use super::speculator::Speculator;
 use super::throttle::Throttle;
 use super::{Account, Optimism, Transport, Verdict};
@@ -64,6 +65,8 @@ pub(in crate::kernel) struct Worker<P: Process> {
     standing: Standing<P::Report>,
     throttle: Throttle,
     optimism: Optimism,
+    /// Its thread keeps this, if it has a core to itself.
+    pub slack: Slack,
 }
 
 impl<P: Process> Worker<P> {
@@ -117,6 +120,7 @@ impl<P: Process> Worker<P> {
             standing: Standing { verdict, account: Account::default(), owes: false, ran: 0 },
             throttle: Throttle::new(optimism.least_lead, P::LONGEST_LEAD.into()),
             optimism,
+            slack: Slack::default(),
         }
     }
 
@@ -147,7 +151,8 @@ impl<P: Process> Worker<P> {
         transport.announce(next.time());
 
         let counts = self.speculators.iter().map(|speculator| &speculator.station.counts);
-        let totals = || counts.fold([0; 2], |sum, it| [sum[0] + it.executed, sum[1] + it.undone]);
+        let totals =
+            || counts.fold([0; 3], |[a, b, c], it| [a + it.executed, b + it.undone, c + it.spared]);
         let room = self.throttle.room();
         self.throttle.observe(ran, next.time(), self.standing.verdict.gvt, totals);
         if self.throttle.room() != room {
@@ -169,7 +174,8 @@ impl<P: Process> Worker<P> {
         if std::mem::take(&mut self.standing.owes) {
             let mut account = std::mem::take(&mut self.standing.account);
             account.low = account.low.min(self.clock());
-            account.wants_pause = self.stations().any(|station| station.process.wants_pause());
+            account.wants_pause = self.slack.unbearable_span().is_some()
+                || self.stations().any(|station| station.process.wants_pause());
             self.standing.ran = 0;
             transport.hand_in(account);
         }

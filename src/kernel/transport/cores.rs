@@ -27,9 +27,19 @@ impl Cores {
         }
         let taken = || self.0.iter().map(|core| core.load(Relaxed));
         if taken().filter(|&core| core == here).count() > 1 && system::has_idle_core() {
-            system::leave(taken());
+            system::move_to(|core| taken().all(|other| other != core));
             self.0[me].store(system::core().unwrap_or(here), Relaxed);
         }
+    }
+}
+
+/// The core that this thread is on, if the system tells.
+pub(super) use system::core;
+
+/// Moves this thread to a core, if it may use that one. It is then as free as before.
+pub(super) fn go_back_to(core: usize) {
+    if system::core() != Some(core) {
+        system::move_to(|other| other == core);
     }
 }
 
@@ -50,15 +60,15 @@ mod system {
         running.is_some_and(|running| running <= crate::sync::cores())
     }
 
-    /// Moves this thread to a core that it may use and that is not among these, if there is one.
-    pub fn leave(cores: impl Iterator<Item = usize>) {
+    /// Moves this thread to a core that it may use and that suits it, if there is one.
+    pub fn move_to(suits: impl Fn(usize) -> bool) {
         const SIZE: usize = size_of::<cpu_set_t>();
         // SAFETY: a set is plain bits, each call is given its true size, and each core is within it.
         unsafe {
             let mut allowed: cpu_set_t = std::mem::zeroed();
             if sched_getaffinity(0, SIZE, &mut allowed) == 0 {
                 let mut free = allowed;
-                let cores = cores.filter(|&core| core < CPU_SETSIZE as usize);
+                let cores = (0..CPU_SETSIZE as usize).filter(|&core| !suits(core));
                 cores.for_each(|core| CPU_CLR(core, &mut free));
                 // An empty set is refused.
                 if sched_setaffinity(0, SIZE, &free) == 0 {
@@ -79,7 +89,7 @@ mod system {
         false
     }
 
-    pub fn leave(_: impl Iterator<Item = usize>) {}
+    pub fn move_to(_: impl Fn(usize) -> bool) {}
 }
 
 #[cfg(all(test, target_os = "linux"))]
@@ -90,7 +100,8 @@ mod tests {
     fn a_worker_that_steps_aside_may_still_use_every_core() {
         let allowed = || std::thread::available_parallelism().unwrap();
         let before = allowed();
-        system::leave(system::core().into_iter());
+        let here = system::core();
+        system::move_to(|core| Some(core) != here);
         assert_eq!(allowed(), before);
     }
 }

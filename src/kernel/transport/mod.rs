@@ -6,6 +6,7 @@ mod exchange;
 mod lock;
 mod mailbox;
 pub(super) mod seeded;
+mod stopwatch;
 mod swaps;
 pub(super) mod threads;
 

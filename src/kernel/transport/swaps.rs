@@ -15,7 +15,7 @@ use super::lock::lock;
 use crate::sync::Mutex;
 
 /// A lead of fewer events is used up again before it has paid for the swap.
-const LEAST_LEAD: f64 = 2000.0;
+pub(super) const LEAST_LEAD: f64 = 2000.0;
 /// The waiting that brings on a swap: a few times what one costs.
 const WAITING: Duration = Duration::from_micros(300);
 /// An offer stands for a few of the other's turns.

@@ -1,16 +1,16 @@
 //! A thread for each worker, over shared memory, and what it does while its worker is idle.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::time::Instant;
 
 use super::border::Border;
-use super::cores::Cores;
+use super::cores::{self, Cores};
 use super::exchange::{Exchange, Link};
-use super::swaps::{Swaps, Waiting};
+use super::stopwatch::Stopwatch;
+use super::swaps::{self, Swaps, Waiting};
 use crate::kernel::ranks::bide;
 use crate::kernel::timewarp::{Ledger, Turn, Worker};
 use crate::kernel::{Cause, Process};
-use crate::sync::{cores, run_together};
+use crate::sync::{self, run_together};
 
 /// How an idle worker waits: it looks for work so many times, and then sleeps.
 #[derive(Clone, Copy)]
@@ -39,7 +39,7 @@ pub(in crate::kernel) fn run<P: Process>(
     ledger: &mut Ledger<P::Report>,
 ) -> Result<(), Cause> {
     let clocks: Vec<_> = workers.iter().map(|worker| worker.clock().time()).collect();
-    let patience = Patience::of(workers.len(), cores());
+    let patience = Patience::of(workers.len(), sync::cores());
     run_over(&Exchange::of_all(&clocks, ledger), workers, patience)
 }
 
@@ -53,7 +53,7 @@ pub(in crate::kernel) fn run_within<P: Process>(
         looks = if border.attend(&mut |_| {}).is_some() { 0 } else { looks + 1 };
         bide(looks);
     }
-    let (threads, cores) = if border.has_room() { (1, 1) } else { (usize::MAX, cores()) };
+    let (threads, cores) = if border.has_room() { (1, 1) } else { (usize::MAX, sync::cores()) };
     run_over(&Exchange::within(border), workers, Patience::of(threads, cores))
 }
 
@@ -90,31 +90,47 @@ impl<P: Process> Shift<'_, '_, '_, P> {
         let (exchange, thread) = (self.link.exchange, self.link.me);
         // Only threads with cores of their own. Among ranks, the first worker has duties of its own.
         let may_swap = patience.spins > 0 && exchange.border.is_none();
-        let (mut idle, mut idle_since) = (0, None);
+        // A share suits a core, so a thread must know which it is on.
+        let is_heeded =
+            patience.spins > 0 && self.worker.slack.is_heeded() && cores::core().is_some();
+        if let Some(core) = self.worker.slack.core {
+            cores::go_back_to(core);
+        }
+        let (mut idle, mut watch) = (0, Stopwatch::new());
         while !exchange.has_failed() {
             if let Some(border) = exchange.border {
                 exchange.attend(border);
             }
             if swaps.is_offered(self.link.me) {
-                (self.waiting, idle, idle_since) = (Waiting::new(), 0, None);
+                (self.waiting, idle, watch) = (Waiting::new(), 0, Stopwatch::new());
                 swaps.accept(self.link.me, &mut self);
             }
             let Self { worker, link, waiting } = &mut self;
-            match worker.turn(link) {
+            let turn = worker.turn(link);
+            if turn == Turn::Idle && patience.spins > 0 {
+                watch.idle();
+            }
+            match turn {
+                Turn::Paused if is_heeded => {
+                    worker.slack.core = cores::core();
+                    return worker.slack.add(watch.since_last_wait().as_secs_f64(), 0.0);
+                }
                 Turn::Paused => return,
                 Turn::Busy => {
                     idle = 0;
-                    let wait = idle_since.take().map(|since: Instant| since.elapsed());
-                    if wait.is_some_and(|wait| waiting.add(wait, worker.lead()))
+                    let Some([worked, waited]) = watch.lap() else { continue };
+                    // Shares cannot suit the cores of workers that swap them.
+                    if is_heeded && worker.lead() < swaps::LEAST_LEAD {
+                        worker.slack.add(worked.as_secs_f64(), waited.as_secs_f64());
+                    }
+                    if may_swap
+                        && waiting.add(waited, worker.lead())
                         && let Some(laggard) = link.laggard(worker.neighbours())
                     {
                         self = swaps.offer(laggard, self);
                     }
                 }
                 Turn::Idle if idle < patience.looks => {
-                    if may_swap {
-                        idle_since.get_or_insert_with(Instant::now);
-                    }
                     idle += 1;
                     if idle == patience.spins {
                         cores.keep_apart(thread);

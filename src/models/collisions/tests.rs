@@ -1,5 +1,6 @@
 //! Random small worlds give the all-pairs reference's events and final bits on every engine.
 
+mod dense;
 mod gases;
 mod streams;
 mod surrounded;

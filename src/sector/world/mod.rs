@@ -1,5 +1,6 @@
 //! All the sectors of a run: running them, and rebuilding them when that pays.
 
+mod balance;
 mod order;
 mod shared;
 
@@ -48,7 +49,6 @@ pub(crate) struct World<'m, M: Model<D>, const D: usize> {
     division: Division,
     ranks: Ranks,
     partners: Option<Partners<'m, M, D>>,
-    /// On all ranks, at the last build.
     /// Absent only during a rebuild.
     executive: Option<Executive<Sector<'m, M, D>>>,
     /// These two are absent only before the first build.
@@ -175,6 +175,7 @@ impl<'m, M: Model<D>, const D: usize> World<'m, M, D> {
         if (is_stale && at.time() > self.built_at.next_up()) || is_worn_out.contains(&true) {
             self.rebuild(at);
         } else {
+            self.balance(at);
             self.renew_allowances();
         }
     }
@@ -364,6 +365,7 @@ impl<'m, M: Model<D>, const D: usize> World<'m, M, D> {
         self.built_at = at.time();
         self.upkeep = Some(Upkeep::new(&division.layout, count, deals, self.costs(), last));
         self.renew_allowances();
+        self.heed_waiting();
     }
 }
 

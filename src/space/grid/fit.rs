@@ -238,6 +238,25 @@ mod tests {
     }
 
     #[test]
+    fn no_flight_is_traced_back_so_far_that_another_image_could_be_nearest() {
+        let space = Space {
+            origin: Vector::ZERO,
+            size: Vector([5.01; 2]),
+            boundary: [Boundary::Periodic; 2],
+        };
+        let grid = Grid::fit(&space, 1.0, 20, &[], [1; 2]);
+        assert!(grid.needs_one_image(None));
+        let by = |distance| {
+            let (origin, velocity) = (Vector::ZERO, Vector([0.0, -4.0]));
+            grid.may_trace_back(
+                &Flight { origin, velocity, departure: 0.0, radius: 0.5 },
+                distance / 4.0,
+            )
+        };
+        assert!(by(0.1) && !by(ASTRAY * 5.01));
+    }
+
+    #[test]
     fn a_cluster_in_a_huge_box_gets_few_cells_and_small_ones() {
         let space = Space {
             origin: Vector::ZERO,

@@ -24,6 +24,7 @@ const ASTRAY: f64 = 0.04;
 /// This share of the least width is no more, since a period that has a nearest image is over four cells.
 const TRACED: f64 = 4.0 * ASTRAY;
 
+#[derive(Clone)]
 pub(crate) struct Grid<const D: usize> {
     pub space: Space<D>,
     /// Along an axis that is not periodic, the outermost edges are at infinity.
