@@ -12,9 +12,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::kernel::{Fault, Goal, Key, Observer, Pause};
 
-/// How far ahead of GVT a pause that a process wants is set, in the last round's advance. Workers lead
-/// GVT by a few of those.
-const NOTICE: f64 = 8.0;
+/// How far ahead of GVT a pause that a worker wants is set: in the last round's advance, or if that is
+/// further, in that worker's lead over GVT. Workers go on for a round or two before they hear of it.
+const NOTICE: [f64; 2] = [8.0, 3.0];
 
 /// What a worker, or several together, hand in for a round.
 #[derive(Serialize, Deserialize)]
@@ -22,7 +22,8 @@ pub(in crate::kernel) struct Account<R> {
     pub low: Key,
     /// Whether anything was sent since the last account.
     pub sent: bool,
-    pub wants_pause: bool,
+    /// The least time that a worker which wants a pause has reached; infinite if none does.
+    pub pause_wanted_at: f64,
     /// The counted events that the last verdict's GVT has passed. Unless they are itemised, a few are
     /// counted some rounds late.
     pub counted: u64,
@@ -34,7 +35,7 @@ pub(in crate::kernel) struct Account<R> {
 impl<R> Default for Account<R> {
     fn default() -> Self {
         let (low, events) = (Key::NEVER, Vec::new());
-        Self { low, sent: false, wants_pause: false, counted: 0, events, fault: None }
+        Self { low, sent: false, pause_wanted_at: f64::INFINITY, counted: 0, events, fault: None }
     }
 }
 
@@ -42,7 +43,7 @@ impl<R> Account<R> {
     pub fn merge(&mut self, mut other: Self) {
         self.low = self.low.min(other.low);
         self.sent |= other.sent;
-        self.wants_pause |= other.wants_pause;
+        self.pause_wanted_at = self.pause_wanted_at.min(other.pause_wanted_at);
         self.counted += other.counted;
         self.events.append(&mut other.events);
         if let Some(fault) = other.fault {
@@ -150,9 +151,12 @@ impl<'a, R> Ledger<'a, R> {
             let soonest = gvt.fit_for_a_pause();
             if asked {
                 stop = stop.min(soonest);
-            } else if round.wants_pause && gvt > last.gvt && !self.has_called_pause {
+            } else if round.pause_wanted_at.is_finite() && gvt > last.gvt && !self.has_called_pause
+            {
                 // A process can wait for its pause, and one that lies ahead of all undoes nothing.
-                let ahead = gvt.time() + NOTICE * (gvt.time() - last.gvt.time());
+                let (advance, lead) =
+                    (gvt.time() - last.gvt.time(), round.pause_wanted_at - gvt.time());
+                let ahead = gvt.time() + (NOTICE[0] * advance).max(NOTICE[1] * lead);
                 (stop, self.has_called_pause) = (stop.min(soonest.max(Key::start_of(ahead))), true);
             }
         }

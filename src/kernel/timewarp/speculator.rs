@@ -72,6 +72,11 @@ impl<P: Process> Speculator<P> {
         }
     }
 
+    /// A time that none of the events that it has run is after.
+    pub fn reached(&self) -> f64 {
+        self.history.high_water.time()
+    }
+
     /// Whether it must wait for GVT to advance.
     pub fn is_full(&self) -> bool {
         self.history.len() >= self.room

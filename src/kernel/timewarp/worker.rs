@@ -174,8 +174,12 @@ impl<P: Process> Worker<P> {
         if std::mem::take(&mut self.standing.owes) {
             let mut account = std::mem::take(&mut self.standing.account);
             account.low = account.low.min(self.clock());
-            account.wants_pause = self.slack.unbearable_span().is_some()
-                || self.stations().any(|station| station.process.wants_pause());
+            if self.slack.unbearable_span().is_some()
+                || self.stations().any(|station| station.process.wants_pause())
+            {
+                account.pause_wanted_at =
+                    self.speculators.iter().map(Speculator::reached).fold(0.0, f64::max);
+            }
             self.standing.ran = 0;
             transport.hand_in(account);
         }
