@@ -12,7 +12,7 @@ pub(crate) struct Counts {
     /// Events run and messages received, those later undone included.
     pub executed: u64,
     pub undone: u64,
-    /// Events next to a straggler that were found to need no undoing. It is not kept or sent.
+    /// How often a straggler has spared an event, which may yet be undone. It is not kept or sent.
     #[serde(skip)]
     pub spared: u64,
     /// Messages to other processes.

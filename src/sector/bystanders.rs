@@ -11,15 +11,17 @@ use super::{Model, Sector};
 use crate::kernel::Key;
 
 impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
-    /// Whether a late ball misses the flight that a later write ended.
+    /// Whether a late ball misses the flight that a later write ended. It tries only the nearest image, and
+    /// so spares nothing where others matter.
     pub(super) fn passes_by(
         &self,
         (now, Placed { body: late, .. }): (Key, &Placed<M::State, D>),
         (then, saved): (Key, &Saved<M::State, D>),
     ) -> bool {
-        // A crossing may have taken its body out of the late one's sight.
+        // Only a crossing saves no body, and it may have taken its own out of the late one's sight.
         let Some(ended) = &saved.body else { return false };
         let (grid, now, then) = (&self.region.map.grid, now.time(), then.time());
+        // Both are seen from `now`: the one that ended here, and the present one in the next prediction.
         let flights = [ended.flight, self.roster.body(saved.slot).flight];
         let apart = late.flight.position_at(now) - ended.flight.position_at(now);
         let contact = grid.space.contact(&late.flight, &ended.flight, grid.space.image_of(apart));

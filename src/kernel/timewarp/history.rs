@@ -2,8 +2,8 @@
 //!
 //! Entries lie in the order in which they ran, which after a straggler is not key order. Those
 //! that wrote a site are chained, latest first, from a small hash table; so memory follows the
-//! history's length and not the number of sites. Live entries at or next to one site are always in
-//! key order, because an event undoes the later ones there before it runs.
+//! history's length and not the number of sites. Live entries at one site are always in key
+//! order, because an event undoes the later ones there before it runs. Those next to it may be spared.
 
 use super::log::{Log, Serial};
 use crate::kernel::mail::{AntiMessage, Pigeonhole};

@@ -20,7 +20,7 @@ pub(super) use worker::{Turn, Worker};
 /// How much a straggler undoes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Rollback {
-    /// The later events at or next to its sites, and what depends on those.
+    /// The later events at or next to its sites that it does not spare, and what depends on those.
     Local,
     /// Every later event of its process, as in classic Time Warp.
     Sector,

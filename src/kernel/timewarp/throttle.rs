@@ -125,8 +125,10 @@ impl Throttle {
         let [executed, undone, spared] =
             [0, 1, 2].map(|which| (totals[which] - before[which]) as f64);
         let (share, rounds) = (undone / executed, self.caution.1);
-        self.caution =
-            if share > THRASHING { (rounds, rounds.saturating_mul(2)) } else { (0, CAUTION) };
+        self.caution = match share > THRASHING {
+            true => (rounds, rounds.saturating_mul(2)),
+            false => (if self.stuck >= STUCK { self.caution.0 } else { 0 }, CAUTION),
+        };
         self.room = match share {
             _ if instant != std::mem::replace(&mut self.instant, instant) => usize::MAX,
             WASTEFUL.. => LEAST_ROOM,
@@ -162,6 +164,9 @@ mod tests {
             throttle.observe(0, clock, Key::FIRST, || [0; 3]);
             let is_cautious = |round: &u32| {
                 throttle.end_round(1.0, 1.0 + step * f64::from(*round));
+                // The worker undoes nothing meanwhile.
+                throttle
+                    .observe(INTERVAL, clock, Key::FIRST, || [u64::from(round * INTERVAL), 0, 0]);
                 throttle.is_cautious()
             };
             (1..=30).filter(is_cautious).collect::<Vec<_>>()

@@ -21,7 +21,7 @@ use super::{Boundary, Flight, Space, Vector, per_axis};
 const NEAREST: f64 = 0.45;
 /// So it is still the nearest if one body is off by this share of the shortest period.
 const ASTRAY: f64 = 0.04;
-/// This share of the least width is no more, since a period that has a nearest image is over four cells.
+/// This share of the least width is within `ASTRAY` of any period that needs one image: over four cells.
 const TRACED: f64 = 4.0 * ASTRAY;
 
 #[derive(Clone)]
