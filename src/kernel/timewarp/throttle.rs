@@ -96,7 +96,7 @@ impl Throttle {
         self.caution.0 > 0
     }
 
-    /// The window was what stopped the worker.
+    /// The lead was what stopped the worker, or kept its batch short.
     pub fn hold_back(&mut self) {
         self.held_back = true;
     }
@@ -138,10 +138,10 @@ impl Throttle {
         let share = (undone + spared) / executed;
         if share > UNDO_TARGET {
             self.lead = (self.lead * 0.85).max(self.least_lead);
-        } else if share < UNDO_TARGET / 4.0 {
-            self.lead = (self.lead * 1.3).min(self.most_lead);
         } else if self.held_back {
-            self.lead = (self.lead * 1.15).min(self.most_lead);
+            // A laggard undoes nothing, which says nothing of the lead that it could afford.
+            let growth = if share < UNDO_TARGET / 4.0 { 1.3 } else { 1.15 };
+            self.lead = (self.lead * growth).min(self.most_lead);
         }
         if clock > then && clock.is_finite() && executed > 0.0 {
             self.window = self.lead * (clock - then) / executed;

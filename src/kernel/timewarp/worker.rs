@@ -143,6 +143,9 @@ impl<P: Process> Worker<P> {
         // Mail that waits for the end of a batch is that much later, so batches follow the lead.
         let longest = P::LONGEST_BATCH * transport.cost_of_a_look();
         let batch = ((self.throttle.lead() / 4.0) as u32).min(longest).max(self.optimism.batch);
+        if batch < longest {
+            self.throttle.hold_back();
+        }
         let ran = self.run_batch(batch, transport.slowest(&self.neighbours));
         for worker in self.mailroom.filled.drain(..) {
             transport.send(worker, &mut self.mailroom.bags[worker]);
