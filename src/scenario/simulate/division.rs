@@ -29,7 +29,7 @@ impl Load {
     fn useful_threads(self) -> usize {
         let (count, for_two, share) = match self {
             Self::Disks(count) => (count, 1200, 750),
-            Self::Spheres(count) => (count, 3600, 2700),
+            Self::Spheres(count) => (count, 2700, 2700),
             Self::Processes(count, remote) => (count, (800.0 * remote.max(0.25)) as usize, 1500),
         };
         (count / share).max(1 + usize::from(count >= for_two))
