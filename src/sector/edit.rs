@@ -60,8 +60,7 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
             place.wind = if spot.is_wide() { [0; D] } else { place.wind };
             if spot.zone != Zone::Unseen {
                 let placed = Placed { body: body.clone(), place };
-                let slot = self.roster.find(body.id);
-                let slot = slot.unwrap_or_else(|| self.roster.enrol(&placed, Spot::UNSEEN));
+                let slot = self.slot_for(&placed);
                 self.put(slot, &placed, spot, at);
                 if spot.is_wide() {
                     self.lease_at(slot, at.time());

@@ -75,7 +75,7 @@ impl<M: Model<D>, const D: usize> Sector<'_, M, D> {
         }
     }
 
-    /// The slot of a body that comes from another sector. A new one is unseen until it is put.
+    /// The slot of a body that comes from outside the sector. A new one is unseen until it is put.
     #[inline(always)]
     pub(super) fn slot_for(&mut self, placed: &Placed<M::State, D>) -> Slot {
         let slot = self.roster.find(placed.body.id);

@@ -56,7 +56,7 @@ impl<const D: usize> Partition<D> {
 
     fn with_cuts(cuts: [Cuts; D], whole_halo: bool) -> Self {
         let shares = from_fn(|axis| {
-            let stride: usize = cuts[axis + 1..].iter().map(Cuts::slabs).product();
+            let stride = stride(&cuts, axis);
             let slab = |slab| cuts[axis].layers(slab).map(move |_| (slab * stride) as u32);
             (0..cuts[axis].slabs()).flat_map(slab).collect()
         });
@@ -65,8 +65,7 @@ impl<const D: usize> Partition<D> {
 
     /// Which of the slabs along an axis a sector is in.
     fn slab(&self, sector: usize, axis: usize) -> usize {
-        let stride: usize = self.cuts[axis + 1..].iter().map(Cuts::slabs).product();
-        sector / stride % self.cuts[axis].slabs()
+        sector / stride(&self.cuts, axis) % self.cuts[axis].slabs()
     }
 
     /// Roughly a sector's share of the bodies.
@@ -138,6 +137,11 @@ impl<const D: usize> Partition<D> {
             }
         });
     }
+}
+
+/// What the next slab along an axis adds to a sector's number.
+fn stride(cuts: &[Cuts], axis: usize) -> usize {
+    cuts[axis + 1..].iter().map(Cuts::slabs).product()
 }
 
 /// The slabs along each axis that make `count` sectors with the least surface, if any do.
